@@ -1,0 +1,59 @@
+import type { Report } from '../src/results.js';
+
+/** The part of a chrome-remote-interface client that autoname uses. */
+export interface ProtocolClient {
+  send(method: never, params?: never): Promise<unknown>;
+  on(event: never, listener: never): unknown;
+}
+
+/** What to attach to. */
+export type AttachTarget =
+  | { pid: number }
+  | { port: number; host?: string }
+  | { url: string }
+  | { client: ProtocolClient }
+  /** A `.heapsnapshot` file, gzipped or not, in place of a process. */
+  | { snapshot: string };
+
+/** What a long wait is for. `done` and `total` come with work that can be counted. */
+export interface Progress {
+  stage: 'waiting' | 'searching' | 'snapshot';
+  message: string;
+  done?: number;
+  total?: number;
+}
+
+export interface WaitOptions {
+  /** 30 seconds by default. */
+  timeoutMs?: number;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export type AttachOptions = AttachTarget & WaitOptions;
+
+/** The object or objects to name. */
+export type Subject =
+  { expression: string } | { objectId: string } | { heapId: number | string } | { instancesOf: string };
+
+export interface LookupOptions extends WaitOptions {
+  /** Give the innermost name, not the outermost. */
+  inner?: boolean;
+  /** `file:line` or `file:line:column`: wait until the target runs that line. */
+  at?: string;
+  /** A condition for `at`. */
+  if?: string;
+  /** Search everywhere, and take a heap snapshot to find the locals of suspended functions. */
+  deep?: boolean;
+  /** The most objects to list. 100 by default. */
+  limit?: number;
+  allowSideEffects?: boolean;
+}
+
+export interface Target extends AsyncDisposable {
+  lookup(subject: Subject, options?: LookupOptions): Promise<Report>;
+  /** Sends a protocol command on autoname's connection. Object ids in the reply are valid for `lookup`. */
+  send<Result = unknown>(method: string, params?: object, options?: WaitOptions): Promise<Result>;
+  /** Leaves the target as it was found. Safe to call twice. */
+  close(): Promise<void>;
+}

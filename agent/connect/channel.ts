@@ -1,0 +1,63 @@
+import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.js';
+import type { AutonameError } from '../../src/errors.js';
+
+/** Node's own domains, which the shared protocol types lack. */
+interface NodeCommands {
+  'NodeWorker.enable': { paramsType: [{ waitForDebuggerOnStart: boolean }]; returnType: undefined };
+  'NodeWorker.disable': { paramsType: []; returnType: undefined };
+  'NodeWorker.detach': { paramsType: [{ sessionId: string }]; returnType: undefined };
+  'NodeWorker.sendMessageToWorker': {
+    paramsType: [{ sessionId: string; message: string }];
+    returnType: undefined;
+  };
+  'NodeRuntime.enable': { paramsType: []; returnType: undefined };
+  'NodeRuntime.disable': { paramsType: []; returnType: undefined };
+  'NodeRuntime.notifyWhenWaitingForDisconnect': { paramsType: [{ enabled: boolean }]; returnType: undefined };
+}
+
+interface NodeEvents {
+  'NodeWorker.attachedToWorker': [
+    {
+      sessionId: string;
+      workerInfo: { workerId: string; type: string; title: string; url: string };
+      waitingForDebugger: boolean;
+    },
+  ];
+  'NodeWorker.detachedFromWorker': [{ sessionId: string }];
+  'NodeWorker.receivedMessageFromWorker': [{ sessionId: string; message: string }];
+  'NodeRuntime.waitingForDebugger': [];
+  'NodeRuntime.waitingForDisconnect': [];
+}
+
+export type Commands = ProtocolMapping.Commands & NodeCommands;
+export type Events = ProtocolMapping.Events & NodeEvents;
+
+/** One protocol session with one thread of the target. */
+export interface Channel {
+  /**
+   * Writes the command at once, so that calls in a row make one flight. It has no deadline of its own:
+   * wait for it through a `Deadline`. Rejects with 'protocol-error' if the target refuses the command (the
+   * `cause` is an Error with the target's words), and with the reason of `ended` once that is known.
+   */
+  send<M extends keyof Commands>(
+    method: M,
+    ...params: Commands[M]['paramsType']
+  ): Promise<Commands[M]['returnType']>;
+  /** Listeners run synchronously, in the order of arrival. Returns the way to stop listening. */
+  on<E extends keyof Events>(event: E, listener: (...params: Events[E]) => void): () => void;
+  /** Called for every reply and event that arrives. Returns the way to stop listening. */
+  onTraffic(listener: () => void): () => void;
+  /** Resolves, and never rejects, with the reason why the session is over. */
+  readonly ended: Promise<AutonameError>;
+}
+
+/** A session with a target's main thread, and the duty to leave that target as it was. */
+export interface Connection {
+  readonly channel: Channel;
+  /** The inspector's WebSocket address; `null` when the client is the caller's. */
+  readonly url: string | null;
+  /** Whether the target waits for a debugger (`--inspect-brk`, `--inspect-wait`) and has run nothing yet. */
+  readonly waitsForDebugger: boolean;
+  /** Disconnects, and closes the inspector if autoname opened it. Bounded in time; safe to call twice. */
+  close(): Promise<void>;
+}

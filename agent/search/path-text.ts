@@ -1,0 +1,72 @@
+import { LIMITS } from '../../src/limits.js';
+
+/** One step from an object to something that it holds. */
+export type PathStep =
+  /** `inDictionary`: the holder has more than `LIMITS.recordKeys` keys. */
+  | { kind: 'property'; key: string; inDictionary?: boolean }
+  /** `key` starts with `#`. */
+  | { kind: 'private'; key: string }
+  | { kind: 'symbol'; description: string }
+  | { kind: 'element'; index: number }
+  /** `key` is a string key; `literal` is a number or the like as JavaScript; with neither it is an object. */
+  | { kind: 'mapValue'; index: number; key?: string; literal?: string }
+  | { kind: 'mapKey'; index: number }
+  | { kind: 'setItem'; index: number };
+
+const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
+
+/** Escapes what could move a terminal's cursor, reorder its text or hide in it. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (character) =>
+    character.replace(/[\s\S]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
+  );
+}
+
+function shortened(key: string): string {
+  return key.length > LIMITS.pathKeyChars ? `${key.slice(0, LIMITS.pathKeyChars)}…` : key;
+}
+
+function quoted(key: string): string {
+  return printable(JSON.stringify(shortened(key)));
+}
+
+function extend(path: string, step: PathStep): string {
+  switch (step.kind) {
+    case 'property':
+      return IDENTIFIER.test(shortened(step.key))
+        ? `${path}.${printable(step.key)}`
+        : `${path}[${quoted(step.key)}]`;
+    case 'private':
+      return `${path}.${printable(shortened(step.key))}`;
+    case 'symbol':
+      return `${path}[Symbol(${quoted(step.description)})]`;
+    case 'element':
+      return `${path}[${step.index}]`;
+    case 'mapValue':
+      if (step.key !== undefined) return `${path}.get(${quoted(step.key)})`;
+      if (step.literal !== undefined) return `${path}.get(${shortened(step.literal)})`;
+      return `[...${path}.values()][${step.index}]`;
+    case 'mapKey':
+      return `[...${path}.keys()][${step.index}]`;
+    case 'setItem':
+      return `[...${path}][${step.index}]`;
+  }
+}
+
+function extendPattern(path: string, step: PathStep): string {
+  if (step.kind === 'mapValue') return `${path}.get(...)`;
+  if (step.kind === 'mapKey') return `[...${path}.keys()][...]`;
+  if (step.kind === 'setItem') return `[...${path}][...]`;
+  if (step.kind === 'element' || (step.kind === 'property' && step.inDictionary)) return `${path}[...]`;
+  return extend(path, step);
+}
+
+/** A path as JavaScript, where it can be: `tenants.get("acme").pool`. */
+export function pathText(root: string, steps: readonly PathStep[]): string {
+  return steps.reduce(extend, printable(root));
+}
+
+/** What a path has in common with its siblings: `tenants.get(...).pool`. */
+export function holderText(root: string, steps: readonly PathStep[]): string {
+  return steps.reduce(extendPattern, printable(root));
+}
