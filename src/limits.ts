@@ -5,6 +5,17 @@ export const LIMITS = {
   /** Objects listed in one report, when the caller sets none. */
   defaultResults: 100,
 
+  /** An inspector's list of targets. Its own thread answers in a millisecond; the rest is for slow links. */
+  discoveryMs: 5_000,
+  /** Size of that list. Node's is under 1 kB. */
+  discoveryBytes: 1_000_000,
+  /** Each step of leaving a target. Short, because it also runs after Ctrl-C and after a time-out. */
+  leaveStepMs: 1_000,
+  /** For a process that has only just been started to set itself up. Node needs about 40 ms. */
+  startUpMs: 1_000,
+  /** Between looks at a state that sends no event, such as a port that opens. */
+  pollMs: 5,
+
   /** Steps in a property path. Longer ones tell a reader nothing. */
   pathDepth: 12,
   /** Paths listed for one object. */

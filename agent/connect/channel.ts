@@ -58,6 +58,14 @@ export interface Connection {
   readonly url: string | null;
   /** Whether the target waits for a debugger (`--inspect-brk`, `--inspect-wait`) and has run nothing yet. */
   readonly waitsForDebugger: boolean;
+  /**
+   * Resolves when the program is over and Node only waits for its debuggers to leave. The protocol still
+   * answers then, but JavaScript runs only after `process.exit()` or an uncaught exception: once the event
+   * loop has run dry, every evaluation and `callFunctionOn` throws 'illegal access'.
+   */
+  readonly finishing: Promise<void>;
+  /** Puts off the disconnect that `finishing` brings, until the returned function is called. */
+  hold(): () => void;
   /** Disconnects, and closes the inspector if autoname opened it. Bounded in time; safe to call twice. */
   close(): Promise<void>;
 }

@@ -1,0 +1,32 @@
+import type { AutonameError } from '../../src/errors.js';
+import { isRecord, Session } from './session.js';
+
+/** The public part of a chrome-remote-interface client that autoname relies on. */
+export interface Client {
+  send(method: string, params: object): Promise<unknown>;
+  on(event: 'event' | 'disconnect', listener: (message: unknown) => void): unknown;
+  removeListener(event: 'event' | 'disconnect', listener: (message: unknown) => void): unknown;
+}
+
+/** A session over `client`, which takes its listeners off that client when it ends. */
+export function clientSession(client: Client, explainLoss: () => AutonameError): Session {
+  // Replies come through promises, so those that arrived just before the loss need a turn to get here.
+  const lose = (): void => void setImmediate(() => session.end(explainLoss()));
+  const session = new Session(({ id, method, params }) => {
+    client.send(method, params).then(
+      (result) => session.receive({ id, result }),
+      (error: unknown) => {
+        if (isRecord(error) && isRecord(error.response)) session.receive({ id, error: error.response });
+        else lose();
+      },
+    );
+  });
+  const receive = (message: unknown): void => session.receive(message);
+  client.on('event', receive);
+  client.on('disconnect', lose);
+  void session.ended.then(() => {
+    client.removeListener('event', receive);
+    client.removeListener('disconnect', lose);
+  });
+  return session;
+}

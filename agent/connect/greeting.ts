@@ -1,0 +1,46 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { LIMITS } from '../../src/limits.js';
+import type { Channel } from './channel.js';
+import { Deadline } from './deadline.js';
+import { targetExited } from './failures.js';
+import { isRefusal } from './session.js';
+
+/** Node gives `process` its pid after any wait for a debugger, just before it loads the program. */
+export async function hasStarted(channel: Channel): Promise<boolean> {
+  const { result, exceptionDetails } = await channel
+    .send('Runtime.evaluate', { expression: 'process.pid', silent: true })
+    .catch((error: unknown) => {
+      // A program that finished before we asked to be told has no context left to evaluate in.
+      throw isRefusal(error) ? targetExited() : error;
+    });
+  if (exceptionDetails?.exception?.value === 'illegal access') throw targetExited();
+  return exceptionDetails !== undefined || result.type !== 'undefined';
+}
+
+function unlessRefused(error: unknown): void {
+  if (!isRefusal(error)) throw error;
+}
+
+/** Asks to be told when the program finishes, and finds out whether it waits for a debugger. */
+export async function greet(channel: Channel): Promise<{ waitsForDebugger: boolean }> {
+  let waitsForDebugger = false;
+  const stopListening = channel.on('NodeRuntime.waitingForDebugger', () => {
+    waitsForDebugger = true;
+  });
+  try {
+    let [, , started] = await Promise.all([
+      channel.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }).catch(unlessRefused),
+      channel.send('NodeRuntime.enable').catch(unlessRefused),
+      hasStarted(channel),
+    ]);
+    // The port opens a moment before the wait begins, and a request to run that comes in between is lost.
+    const startUp = new Deadline(LIMITS.startUpMs);
+    while (!started && !waitsForDebugger && startUp.remainingMs > 0) {
+      await delay(LIMITS.pollMs);
+      started = await hasStarted(channel);
+    }
+    return { waitsForDebugger };
+  } finally {
+    stopListening();
+  }
+}

@@ -1,0 +1,123 @@
+import { AutonameError } from '../../src/errors.js';
+import type { Channel, Commands, Events } from './channel.js';
+
+export interface Command {
+  id: number;
+  method: string;
+  params: object;
+}
+
+interface Pending {
+  method: string;
+  resolve(result: unknown): void;
+  reject(error: AutonameError): void;
+}
+
+type Listener = (params: unknown) => void;
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null;
+}
+
+export function garbled(cause?: unknown): AutonameError {
+  return new AutonameError(
+    'protocol-error',
+    'The target sent a message that could not be read. Check any proxy or tunnel in between, and try again.',
+    { cause },
+  );
+}
+
+/** Whether the target answered a command with an error, as opposed to not answering. */
+export function isRefusal(error: unknown): boolean {
+  return error instanceof AutonameError && error.cause instanceof Refusal;
+}
+
+/** The target's own words for why it refused a command. */
+class Refusal extends Error {}
+
+/** The pending commands and the listeners of one channel, whatever carries its messages. */
+export class Session implements Channel {
+  readonly ended: Promise<AutonameError>;
+  readonly #write: (command: Command) => void;
+  readonly #pending = new Map<number, Pending>();
+  readonly #listeners = new Map<string | symbol, Set<Listener>>();
+  readonly #traffic = Symbol('traffic');
+  #announceEnd: (reason: AutonameError) => void = () => {};
+  #reason: AutonameError | undefined;
+  #lastId = 0;
+
+  constructor(write: (command: Command) => void) {
+    this.#write = write;
+    this.ended = new Promise((resolve) => {
+      this.#announceEnd = resolve;
+    });
+  }
+
+  send<M extends keyof Commands>(
+    method: M,
+    ...params: Commands[M]['paramsType']
+  ): Promise<Commands[M]['returnType']> {
+    return new Promise<unknown>((resolve, reject) => {
+      if (this.#reason) throw this.#reason;
+      const id = ++this.#lastId;
+      this.#write({ id, method, params: params[0] ?? {} });
+      this.#pending.set(id, { method, resolve, reject });
+    }) as Promise<Commands[M]['returnType']>;
+  }
+
+  on<E extends keyof Events>(event: E, listener: (...params: Events[E]) => void): () => void {
+    return this.#listen(event, listener as unknown as Listener);
+  }
+
+  onTraffic(listener: () => void): () => void {
+    return this.#listen(this.#traffic, listener);
+  }
+
+  /** Takes a reply or an event. Never throws: it is called from a socket's handler in the host program. */
+  receive(message: unknown): void {
+    if (this.#reason) return;
+    try {
+      if (!isRecord(message)) throw new TypeError('A message is not an object');
+      this.#emit(this.#traffic, undefined);
+      if (typeof message.id === 'number') this.#settle(message.id, message);
+      else if (typeof message.method === 'string') this.#emit(message.method, message.params ?? {});
+      else throw new TypeError('A message is neither a reply nor an event');
+    } catch (error) {
+      this.end(garbled(error));
+    }
+  }
+
+  /** Rejects what is pending and all that is sent later. The first reason stands. */
+  end(reason: AutonameError): void {
+    if (this.#reason) return;
+    this.#reason = reason;
+    this.#announceEnd(reason);
+    for (const { reject } of this.#pending.values()) reject(reason);
+    this.#pending.clear();
+    this.#listeners.clear();
+  }
+
+  #settle(id: number, { result, error }: Record<string, unknown>): void {
+    const pending = this.#pending.get(id);
+    if (!pending) return;
+    this.#pending.delete(id);
+    if (isRecord(error)) {
+      const cause = new Refusal(`${error.message}${error.data ? ` (${error.data})` : ''}`);
+      const message = `The target refused ${pending.method}: ${cause.message}`;
+      pending.reject(new AutonameError('protocol-error', message, { cause }));
+    } else pending.resolve(result ?? {});
+  }
+
+  #listen(key: string | symbol, listener: Listener): () => void {
+    const listeners = this.#listeners.get(key) ?? new Set();
+    const entry: Listener = (params) => listener(params);
+    this.#listeners.set(key, listeners.add(entry));
+    return () => void listeners.delete(entry);
+  }
+
+  #emit(key: string | symbol, params: unknown): void {
+    const listeners = this.#listeners.get(key);
+    if (!listeners) return;
+    for (const listener of [...listeners]) if (listeners.has(listener)) listener(params);
+  }
+}

@@ -1,0 +1,37 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import type { Channel, Connection } from '../../../dist/agent/connect/channel.js';
+import { connect, type LiveTarget } from '../../../dist/agent/connect/connect.js';
+import { Deadline } from '../../../dist/agent/connect/deadline.js';
+import { fixture, onCleanUp } from '../../support/processes.mjs';
+
+export const obedient: string = fixture('connect/obedient.cjs');
+
+export async function connected(target: LiveTarget, timeoutMs = 20_000): Promise<Connection> {
+  const connection = await connect(target, new Deadline(timeoutMs));
+  onCleanUp(() => connection.close());
+  return connection;
+}
+
+export async function evaluate(channel: Channel, expression: string): Promise<unknown> {
+  return (await channel.send('Runtime.evaluate', { expression, returnByValue: true })).result.value;
+}
+
+/** Starts `server` on loopback until the test ends, and gives its port. */
+export async function listening(server: Server, port = 0): Promise<number> {
+  const sockets: Socket[] = [];
+  server.on('connection', (socket) => sockets.push(socket.on('error', () => {})));
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  onCleanUp(() => {
+    for (const socket of sockets) socket.destroy();
+    server.close();
+  });
+  return (server.address() as AddressInfo).port;
+}
+
+export async function freePort(): Promise<number> {
+  const server = createServer();
+  const port = await listening(server);
+  await once(server.close(), 'close');
+  return port;
+}
