@@ -11,7 +11,9 @@ export type PathStep =
   /** `key` is a string key; `literal` is a number or the like as JavaScript; with neither it is an object. */
   | { kind: 'mapValue'; index: number; key?: string; literal?: string }
   | { kind: 'mapKey'; index: number }
-  | { kind: 'setItem'; index: number };
+  | { kind: 'setItem'; index: number }
+  /** An entry whose key and position a heap snapshot doesn't show. */
+  | { kind: 'someEntry'; of: 'mapValue' | 'mapKey' | 'setItem' };
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 
@@ -50,6 +52,8 @@ function extend(path: string, step: PathStep): string {
       return `[...${path}.keys()][${step.index}]`;
     case 'setItem':
       return `[...${path}][${step.index}]`;
+    case 'someEntry':
+      return extendPattern(path, { kind: step.of, index: 0 });
   }
 }
 
