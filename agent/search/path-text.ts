@@ -13,7 +13,7 @@ export type PathStep =
   | { kind: 'mapKey'; index: number }
   | { kind: 'setItem'; index: number }
   /** An entry whose key and position a heap snapshot doesn't show. */
-  | { kind: 'someEntry'; of: 'mapValue' | 'mapKey' | 'setItem' };
+  | { kind: 'someEntry'; of: 'mapValue' | 'mapKey' | 'setItem' | 'element' };
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 

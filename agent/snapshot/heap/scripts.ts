@@ -1,0 +1,68 @@
+import { fileURLToPath } from 'node:url';
+import { isDependency } from '../../../src/resolve/naming-rule.js';
+import { EDGE, type HeapGraph, NODE, NONE } from './heap-graph.js';
+
+/** Whose code a script is. `hidden` is Node's or autoname's own, whose variables are never names. */
+export type Owner = 'program' | 'dependency' | 'hidden';
+
+export interface Script {
+  node: number;
+  /** A path where the script has a `file:` URL. `null` for evaluated code. */
+  file: string | null;
+  owner: Owner;
+  hasSourceMap: boolean;
+}
+
+const HIDDEN = /^node:|[\\/]node_modules[\\/]autoname[\\/]dist[\\/]/;
+
+export class Scripts {
+  readonly #graph: HeapGraph;
+  readonly #known = new Map<number, Script>();
+
+  constructor(graph: HeapGraph) {
+    this.#graph = graph;
+  }
+
+  /** The script that defines a function. Built-in and bound functions have none. */
+  ofFunction(closure: number): Script | undefined {
+    return this.ofShared(this.#graph.field(closure, 'shared'));
+  }
+
+  /** `shared` is what all closures of one function have in common. */
+  ofShared(shared: number): Script | undefined {
+    const graph = this.#graph;
+    let node = graph.field(shared, 'script');
+    if (node === NONE) node = graph.field(shared, 'script_or_debug_info');
+    // On Node 20 a function that a debugger has touched keeps its script one step further away.
+    if (graph.is(node, 'system / DebugInfo')) {
+      node = graph.targets(node).find((held) => graph.field(held, 'source') !== NONE) ?? NONE;
+    }
+    if (node === NONE) return undefined;
+    let script = this.#known.get(node);
+    if (!script) {
+      script = this.#read(node);
+      this.#known.set(node, script);
+    }
+    return script;
+  }
+
+  #read(node: number): Script {
+    const graph = this.#graph;
+    const name = graph.field(node, 'name');
+    const file = (graph.type(name) === NODE.string && asPath(graph.name(name))) || null;
+    const hasSourceMap = graph
+      .targets(node, EDGE.hidden)
+      .some((held) => graph.type(held) === NODE.string && /^data:|\.map($|\?)/.test(graph.name(held)));
+    const owner = HIDDEN.test(file ?? '') ? 'hidden' : isDependency(file) ? 'dependency' : 'program';
+    return { node, file, owner, hasSourceMap };
+  }
+}
+
+function asPath(name: string): string {
+  try {
+    return name.startsWith('file:') ? fileURLToPath(name) : name;
+  } catch {
+    // A URL from another operating system may be no path on this one.
+    return name;
+  }
+}

@@ -1,0 +1,96 @@
+import { BYTE, isSpace, type Scanner, UNFINISHED } from './scanner.js';
+
+/** Small enough to stay in the processor's cache between being filled and being read. */
+const BATCH_NUMBERS = 16 * 1024;
+
+/** Takes whole rows from the start of `numbers`, and gives how many numbers that was. */
+export type RowSink = (numbers: Int32Array, length: number) => number;
+
+export interface NumberListeners {
+  onRows: RowSink;
+  /** `leftOver` numbers did not fill a row. */
+  onEnd(leftOver: number): void;
+  onStray(byte: number): never;
+}
+
+/**
+ * Reads an array of integers, from after its `[`. They wrap at 32 bits, which is what V8's own writer does:
+ * Node 26 writes the element index 4,000,000,000 as a negative number.
+ */
+export class NumberScanner implements Scanner {
+  readonly #listeners: NumberListeners;
+  readonly #batch = new Int32Array(BATCH_NUMBERS);
+  #length = 0;
+  #value = 0;
+  #hasDigits = false;
+  #negative = false;
+
+  constructor(listeners: NumberListeners) {
+    this.#listeners = listeners;
+  }
+
+  scan(bytes: Uint8Array, from: number): number {
+    let at = from;
+    while (at < bytes.length) {
+      if (!this.#negative) at = this.#scanPlain(bytes, at);
+      if (this.#length === BATCH_NUMBERS) this.#flush();
+      else if (at < bytes.length && this.#takeByte(bytes[at++] as number)) return at;
+    }
+    return UNFINISHED;
+  }
+
+  /** Most of a file passes through this loop. It stops at anything but digits, commas and white space. */
+  #scanPlain(bytes: Uint8Array, from: number): number {
+    const batch = this.#batch;
+    const end = bytes.length;
+    let length = this.#length;
+    let value = this.#value;
+    let hasDigits = this.#hasDigits;
+    let at = from;
+    for (; at < end; at++) {
+      const byte = bytes[at] as number;
+      if (byte >= 0x30 && byte <= 0x39) {
+        value = (Math.imul(value, 10) + byte - 0x30) | 0;
+        hasDigits = true;
+      } else if (byte === 0x2c) {
+        if (!hasDigits || length === BATCH_NUMBERS) break;
+        batch[length++] = value;
+        value = 0;
+        hasDigits = false;
+      } else if (!isSpace(byte)) break;
+    }
+    this.#length = length;
+    this.#value = value;
+    this.#hasDigits = hasDigits;
+    return at;
+  }
+
+  /** True at the end of the array. */
+  #takeByte(byte: number): boolean {
+    if (byte >= BYTE.zero && byte <= BYTE.zero + 9) {
+      this.#value = (this.#value * 10 + byte - BYTE.zero) | 0;
+      this.#hasDigits = true;
+    } else if (byte === BYTE.minus && !this.#hasDigits) this.#negative = true;
+    else if (byte === BYTE.comma && this.#hasDigits) this.#push();
+    else if (byte === BYTE.closeBracket) {
+      if (this.#hasDigits) this.#push();
+      this.#flush();
+      this.#listeners.onEnd(this.#length);
+      return true;
+    } else if (!isSpace(byte)) this.#listeners.onStray(byte);
+    return false;
+  }
+
+  #push(): void {
+    this.#batch[this.#length++] = this.#negative ? -this.#value : this.#value;
+    this.#value = 0;
+    this.#hasDigits = false;
+    this.#negative = false;
+  }
+
+  #flush(): void {
+    const taken = this.#listeners.onRows(this.#batch, this.#length);
+    this.#batch.copyWithin(0, taken, this.#length);
+    this.#length -= taken;
+  }
+}
