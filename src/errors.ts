@@ -2,6 +2,7 @@
 export type ErrorCode =
   | 'inspector-unavailable'
   | 'call-site-unknown'
+  | 'optimized-out'
   | 'no-such-process'
   | 'not-node'
   | 'permission-denied'

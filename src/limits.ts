@@ -16,6 +16,34 @@ export const LIMITS = {
   /** Between looks at a state that sends no event, such as a port that opens. */
   pollMs: 5,
 
+  /** Frames searched. Node's default stack holds about 11,000 of the smallest. */
+  frames: 12_000,
+  /** Suspended callers followed through `await`. */
+  awaiters: 500,
+  /** Handles passed in one protocol call. They become arguments, and so take room on the target's stack. */
+  handlesPerCall: 2_000,
+  /** The longest text that is parsed. A syntax tree takes about twenty times its text while it is read. */
+  parsedChars: 50_000_000,
+  /** The largest source map or source file that is read. */
+  fileBytes: 200_000_000,
+  /** Text kept for scripts already read, maps and sources included. The newest script always stays. */
+  cachedChars: 40_000_000,
+  /** Scripts kept, however small. `eval` in a loop makes any number. */
+  cachedScripts: 1_000,
+  /**
+   * How long the debugger stays on after a look-up inside the program. It slows `await` about ninefold, but
+   * turning it on again costs up to 300 ms on a large heap.
+   */
+  burstMs: 400,
+  /** How long a pause inside the program may last before the watchdog takes it for stuck. */
+  stuckPauseMs: 1,
+  /** How long the program waits for the watchdog to let go after it has helped. */
+  watchdogReleaseMs: 2_000,
+  /** Frames that a call-site helper looks through for the `new` behind a chain of `super()` calls. */
+  constructorFrames: 200,
+  /** Scripts that may be compiled during one burst before the debugger is restarted to forget them. */
+  burstScripts: 2_000,
+
   /** Steps in a property path. Longer ones tell a reader nothing. */
   pathDepth: 12,
   /** Paths listed for one object. */

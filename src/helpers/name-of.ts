@@ -1,0 +1,23 @@
+import type { Resolution } from '../results.js';
+import { identity } from './engine.js';
+import { innerOf, type NameOptions } from './options.js';
+
+/** What the value is called, or `null` if no variable holds it. */
+export function nameOf(...args: [value: unknown, options?: NameOptions]): string | null {
+  const inner = innerOf('nameOf', args[1]);
+  const engine = identity();
+  return engine.nameHere(engine.newStop().pause(), args[0], { entry: nameOf, count: args.length }, inner);
+}
+
+/** The value's name, every binding of it, and why any may be missing. */
+export function lookup(...args: [value: unknown, options?: NameOptions]): Resolution {
+  const inner = innerOf('lookup', args[1]);
+  const engine = identity();
+  return engine.resolveHere(engine.newStop().pause(), args[0], { entry: lookup, count: args.length }, inner);
+}
+
+/** Every variable that the caller can see holding the value, inner to outer. Primitives compare by value. */
+export function namesOf(...args: [value: unknown]): string[] {
+  const engine = identity();
+  return engine.visibleNames(engine.newStop().pause(), args[0], { entry: namesOf, count: args.length });
+}

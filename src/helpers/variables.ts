@@ -1,0 +1,33 @@
+import { AutonameError } from '../errors.js';
+import { identity } from './engine.js';
+import { typeName } from './options.js';
+
+/** The caller's own variables, as a plain object. */
+export function locals(): Record<string, unknown> {
+  const engine = identity();
+  const variables = engine.ownVariables(engine.inspect(engine.newStop().pause(), [], locals), 'locals');
+  return Object.fromEntries(variables.map(({ declaration, value }) => [declaration.name, value]));
+}
+
+/** The named variables, from the caller's scopes: `pick('a', 'b')` is `{ a, b }`. */
+export function pick<Name extends string>(...names: Name[]): Record<Name, unknown> {
+  for (const name of names) {
+    if (typeof name !== 'string')
+      throw new TypeError(`pick takes the names of variables as strings, not ${typeName(name)}.`);
+  }
+  const engine = identity();
+  const inspection = engine.inspect(engine.newStop().pause(), [], pick);
+  const entries = names.map((name) => {
+    const reading = engine.readVariable(inspection, name);
+    if (reading === undefined) throw new ReferenceError(`${name} is not defined`);
+    if (reading === 'unset') throw new ReferenceError(`Cannot access '${name}' before initialization`);
+    if (reading === 'lost') {
+      throw new AutonameError(
+        'optimized-out',
+        `${name} is gone: V8 or a minifier drops a variable that no code uses any more. Write makeDict(${name}) instead.`,
+      );
+    }
+    return [name, reading.value];
+  });
+  return Object.fromEntries(entries);
+}

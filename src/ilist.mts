@@ -1,0 +1,1 @@
+export { IList, type IListOptions } from './ilist.js';

@@ -1,0 +1,21 @@
+// The code is CommonJS, so that `import` and `require` share one state. Listing the names keeps
+// `__esModule` out of the namespace.
+export type * from './index.js';
+export {
+  Autoname,
+  AutonameError,
+  argNames,
+  assignedName,
+  autoname,
+  details,
+  functionName,
+  locals,
+  lookup,
+  makeDict,
+  nameAll,
+  nameOf,
+  namesOf,
+  namespace,
+  pick,
+  quote,
+} from './index.js';

@@ -1,0 +1,10 @@
+export { AutonameError, type ErrorCode } from './errors.js';
+export { Autoname, type AutonameOptions, autoname, type NameSetting } from './helpers/autoname.js';
+export { argNames, assignedName, functionName } from './helpers/caller.js';
+export { details } from './helpers/details.js';
+export { type NameAllOptions, type NamespaceOptions, nameAll, namespace } from './helpers/labels.js';
+export { lookup, nameOf, namesOf } from './helpers/name-of.js';
+export type { NameOptions } from './helpers/options.js';
+export { makeDict, quote } from './helpers/quote.js';
+export { locals, pick } from './helpers/variables.js';
+export type { Binding, Resolution, ScopeKind, Warning } from './results.js';

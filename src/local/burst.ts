@@ -1,0 +1,54 @@
+import { builtin } from '../builtins.js';
+import { LIMITS } from '../limits.js';
+import { Link, openSession } from './link.js';
+
+/** The debugger stays on from a look-up until none has come for a while. */
+let burst: { link: Link; timer: NodeJS.Timeout } | undefined;
+let hasWorkers = false;
+
+function noteWorker(): void {
+  hasWorkers = true;
+}
+
+export function burstLink(): Link {
+  if (burst && burst.link.scripts.size - burst.link.initialScripts > LIMITS.burstScripts) endBurst();
+  if (burst) {
+    burst.timer.refresh();
+    return burst.link;
+  }
+  const link = new Link();
+  // Node's own timer: a test runner's fake one would never fire.
+  burst = { link, timer: builtin('timers').setTimeout(endBurst, LIMITS.burstMs).unref() };
+  if (builtin('worker_threads').isMainThread) {
+    hasWorkers = anyWorkerRuns();
+    process.on('worker', noteWorker);
+  }
+  return link;
+}
+
+export function endBurst(): void {
+  if (!burst) return;
+  builtin('timers').clearTimeout(burst.timer);
+  process.off('worker', noteWorker);
+  burst.link.close();
+  burst = undefined;
+}
+
+/**
+ * Whether a session from outside this thread may be connected: through an open port, or from a worker, as
+ * error reporters do. A worker cannot tell, so there the answer is always yes.
+ */
+export function mayHaveOutsideSession(): boolean {
+  return hasWorkers || !builtin('worker_threads').isMainThread || builtin('inspector').url() !== undefined;
+}
+
+function anyWorkerRuns(): boolean {
+  const session = openSession();
+  let found = false;
+  session.on('NodeWorker.attachedToWorker', () => {
+    found = true;
+  });
+  session.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
+  session.disconnect();
+  return found;
+}

@@ -1,0 +1,47 @@
+import { readLocalFiles, textOnDisk } from '../source/disk.js';
+import type { ListedScript } from '../source/listed-script.js';
+import { Script, type ScriptInfo } from '../source/script.js';
+import { ScriptCache } from '../source/script-cache.js';
+import { runSync } from '../steps.js';
+import type { CallSite } from './call-sites.js';
+import { Link } from './link.js';
+
+const cache = new ScriptCache();
+
+function load(key: string, info: ScriptInfo, text: string): Script {
+  const script = runSync(Script.load(info, text, readLocalFiles));
+  cache.add(key, script);
+  return script;
+}
+
+function runningText(link: Link, { scriptId }: ListedScript): string {
+  return link.post('Debugger.getScriptSource', { scriptId }).scriptSource;
+}
+
+export function scriptById(link: Link, scriptId: string): Script | null {
+  const listed = link.scripts.get(scriptId);
+  return listed ? (cache.get(listed.key) ?? load(listed.key, listed, runningText(link, listed))) : null;
+}
+
+/**
+ * The script that a call site is in. The file of that name is used if its hash is the script's. Otherwise
+ * the debugger is turned on for a moment, to ask V8 for the text.
+ */
+export function scriptOfSite(site: CallSite): Script | null {
+  const hash = site.getScriptHash();
+  if (!hash) return null;
+  const url = site.getScriptNameOrSourceURL() ?? '';
+  const key = hash + url;
+  const known = cache.get(key);
+  if (known) return known;
+
+  const text = textOnDisk({ url, hash });
+  if (text !== undefined) return load(key, { url, hash, origin: { line: 0, column: 0 } }, text);
+  const link = new Link();
+  try {
+    const listed = [...link.scripts.values()].find((script) => script.hash === hash);
+    return listed ? load(key, { ...listed, url }, runningText(link, listed)) : null;
+  } finally {
+    link.close();
+  }
+}

@@ -1,0 +1,31 @@
+import type { Script } from '../source/script.js';
+import type { Answer } from '../steps.js';
+import type { Probe } from './probe.js';
+
+/** A caller that is suspended at an `await`. */
+export interface Awaiter {
+  /** `null` for Node's own code, and for `Promise.all` and its kin. */
+  scriptId: string | null;
+  offset: number;
+}
+
+type Asked<T> = {
+  [K in keyof T]: T[K] extends (...args: infer A) => infer R ? (...args: A) => Answer<R> : never;
+};
+
+/** What the resolver asks of a driver about one pause. */
+export interface Evidence {
+  probe: Asked<Pick<Probe, 'scan' | 'twins' | 'peek'>>;
+  /** `null` if the target no longer has it. */
+  script(scriptId: string): Answer<Script | null>;
+  /** Inner to outer. */
+  awaiters(): Answer<Awaiter[]>;
+  marksLostVariables: boolean;
+}
+
+/** How the subject came from the innermost listed frame, where that is known. */
+export type Handover =
+  | { kind: 'argument'; count: number; isDirect(): boolean }
+  /** As the object of a property that is being read. */
+  | { kind: 'receiver'; isDirect(): boolean }
+  | { kind: 'variable'; name: string };

@@ -1,0 +1,157 @@
+import type { Declaration } from '../source/maps/declarations.js';
+import { asWritten } from '../source/maps/declarations.js';
+import { isConstant, type Variable, variableNamed } from '../source/outline/model.js';
+import type { Steps } from '../steps.js';
+import type { Handover } from './evidence.js';
+import { handedOver, type Passing, passedBy } from './passing.js';
+import type { Sighting } from './sightings.js';
+import type { Frame, Stack } from './stack.js';
+
+export interface Tracing {
+  stack: Stack;
+  subject: number;
+  handover: Handover | undefined;
+  /** Each live sighting, with the outermost one of the same variable. */
+  owners: ReadonlyMap<Sighting, Sighting>;
+  unseen(frame: Frame): readonly Declaration[];
+}
+
+function variablesOf(sightings: readonly Sighting[]): Set<Variable> {
+  return new Set(sightings.flatMap(({ declaration }) => declaration?.variable ?? []));
+}
+
+function inferred({ subject }: Tracing, frame: Frame, declaration: Declaration): Sighting {
+  return { subject, frame, name: declaration.name, declaration, scope: null, evidence: 'source' };
+}
+
+function passingsOf(
+  { stack, handover }: Tracing,
+  frame: Frame,
+  calleeHolds: ReadonlySet<Variable>,
+): Passing[] {
+  const callee = stack.frames[frame.index - 1];
+  if (!callee) return handover ? handedOver(frame, handover) : [];
+  return calleeHolds.size > 0 ? passedBy(stack, frame, callee, calleeHolds) : [];
+}
+
+/** The variable behind a passing, if its value cannot be seen. */
+function unseenIn(tracing: Tracing, frame: Frame, { variable }: Passing): Declaration | undefined {
+  const unseen = tracing.unseen(frame).find((declaration) => declaration.variable === variable);
+  if (variable?.kind !== 'import') return unseen;
+  // The exporter may assign an import at any time, so only one handed straight to autoname is certain. It
+  // is unseen when a test runner has put the module behind a proxy.
+  const isHandedOver = frame.index === 0 && frame.site?.script.map;
+  return isHandedOver && frame.site ? asWritten(frame.site.written.file, variable) : undefined;
+}
+
+/** The variables that hold an object though V8 does not show it, proved from the source, frame by frame. */
+export function* recoverObject(tracing: Tracing): Steps<Sighting[]> {
+  const { stack, owners } = tracing;
+  const live = groupByFrame(owners.keys());
+  const topLevel = [...owners.keys()].filter(({ declaration }) => declaration?.variable.scope.kind === 'top');
+  const recovered: Sighting[] = [];
+  let calleeHolds: ReadonlySet<Variable> = new Set();
+
+  for (const frame of stack.frames) {
+    const holding = variablesOf(frame.isSuspended ? topLevel : (live.get(frame) ?? []));
+    const add = (declaration: Declaration): void => {
+      holding.add(declaration.variable);
+      recovered.push(inferred(tracing, frame, declaration));
+    };
+    const unseen = tracing.unseen(frame);
+    if (unseen.length > 0 || frame.isSuspended || frame.site?.script.map) {
+      for (const passing of passingsOf(tracing, frame, calleeHolds)) {
+        if (!passing.variable || holding.has(passing.variable)) continue;
+        // A suspended caller's variable that a closure shows may be that of another call.
+        const shown =
+          frame.isSuspended &&
+          frame.site &&
+          passing.variable.kind !== 'import' &&
+          passing.variable.scope.kind !== 'top'
+            ? asWritten(frame.site.written.file, passing.variable)
+            : undefined;
+        const declaration = unseenIn(tracing, frame, passing) ?? shown;
+        if (declaration && (yield* passing.prove())) add(declaration);
+      }
+      addAliases(frame, unseen, holding, add);
+    }
+    calleeHolds = holding;
+  }
+  return recovered;
+}
+
+/** After `const b = a`, with neither assigned again, each holds what the other does. */
+function addAliases(
+  frame: Frame,
+  unseen: readonly Declaration[],
+  holding: Set<Variable>,
+  add: (found: Declaration) => void,
+): void {
+  const position = frame.site?.written.offset ?? 0;
+  const originalOf = (copy: Variable): Variable | undefined => {
+    const original = copy.initial.kind === 'alias' ? variableNamed(copy.initial.name, copy.scope) : undefined;
+    return original && original.kind !== 'import' && isConstant(copy) && isConstant(original)
+      ? original
+      : undefined;
+  };
+  const isCopyOfHolder = (copy: Variable): boolean => {
+    const original = originalOf(copy);
+    // A `var` can be read, or jumped over, before it is set. So can a declaration in a `switch`.
+    const hasRun = copy.kind === 'lexical' && copy.setAt <= position && !copy.scope.isSwitch;
+    const isOwn = copy.scope.owner === frame.site?.written.scope?.owner;
+    return original !== undefined && original.kind !== 'var' && hasRun && isOwn && holding.has(original);
+  };
+
+  for (let size = 0; size !== holding.size; ) {
+    size = holding.size;
+    const originals = new Set([...holding].map(originalOf));
+    for (const declaration of unseen) {
+      const { variable } = declaration;
+      if (!holding.has(variable) && (originals.has(variable) || isCopyOfHolder(variable))) add(declaration);
+    }
+  }
+}
+
+/**
+ * The variables that a primitive was passed through. Equal values elsewhere prove nothing. Also gives the
+ * names that no file declares, which can only be those of the global object.
+ */
+export function* tracePrimitive(tracing: Tracing): Steps<{ sightings: Sighting[]; freeNames: string[] }> {
+  const { stack, owners } = tracing;
+  const live = groupByFrame(owners.keys());
+  const proved = new Set<Sighting>();
+  const freeNames: string[] = [];
+  let calleeHolds: ReadonlySet<Variable> = new Set();
+
+  for (const frame of stack.frames) {
+    for (const passing of passingsOf(tracing, frame, calleeHolds)) {
+      const seen = live
+        .get(frame)
+        ?.find(
+          ({ name, declaration }) => name === passing.name && declaration?.variable === passing.variable,
+        );
+      const declaration =
+        frame.isSuspended && frame.site && passing.variable && passing.variable.kind !== 'import'
+          ? asWritten(frame.site.written.file, passing.variable)
+          : unseenIn(tracing, frame, passing);
+      const isGlobal =
+        !passing.variable || (passing.variable.kind === 'var' && passing.variable.scope.kind === 'top');
+      if (!(seen || declaration || isGlobal) || !(yield* passing.prove())) continue;
+      if (seen) proved.add(owners.get(seen) ?? seen);
+      else if (declaration) proved.add(inferred(tracing, frame, declaration));
+      else freeNames.push(passing.name);
+    }
+    calleeHolds = variablesOf([...proved].filter((sighting) => sighting.frame === frame));
+  }
+  return { sightings: [...proved].map((sighting) => ({ ...sighting, evidence: 'source' })), freeNames };
+}
+
+function groupByFrame(sightings: Iterable<Sighting>): Map<Frame, Sighting[]> {
+  const groups = new Map<Frame, Sighting[]>();
+  for (const sighting of sightings) {
+    const group = groups.get(sighting.frame);
+    if (group) group.push(sighting);
+    else groups.set(sighting.frame, [sighting]);
+  }
+  return groups;
+}

@@ -1,0 +1,85 @@
+import { chainOf, type Routine, type Variable } from '../source/outline/model.js';
+import { type Steps, wait } from '../steps.js';
+import type { Sighting } from './sightings.js';
+import type { Frame, Stack } from './stack.js';
+
+/** Outer copies that one copy is compared with. Likeness carries on outwards, so a few are enough. */
+const NEIGHBOURS = 3;
+
+/** Whether the variable belongs to the frame's own call, and not to a function around it. */
+export function isOwnVariable({ frame, scope, declaration }: Sighting): boolean {
+  if (scope?.source) return scope.source.owner === frame.site?.running?.owner;
+  if (scope) return scope.type === 'local';
+  return declaration !== null && declaration.variable.scope.owner === frame.site?.written.scope?.owner;
+}
+
+/**
+ * For each sighting of one subject, the outermost sighting of the same variable. V8 does not say which
+ * scopes are one and the same, so two copies of a scope count as one if all their variables agree.
+ */
+export function* ownersOf(stack: Stack, sightings: readonly Sighting[]): Steps<Map<Sighting, Sighting>> {
+  const owners = new Map<Sighting, Sighting>();
+  const outerViews = new Map<unknown, Sighting[]>();
+  const questions: [inner: Sighting, outer: Sighting][] = [];
+
+  for (const sighting of sightings.toReversed()) {
+    const key = identityOf(sighting);
+    const outer = outerViews.get(key) ?? [];
+    outerViews.set(key, outer);
+    const nearest = outer.at(-1);
+    owners.set(sighting, sighting);
+    if (nearest && isCertainlyShared(sighting, nearest)) {
+      owners.set(sighting, nearest);
+      continue;
+    }
+    if (sighting.scope && !isOwnVariable(sighting)) {
+      for (const other of outer.slice(-NEIGHBOURS).reverse()) questions.push([sighting, other]);
+    }
+    outer.push(sighting);
+  }
+  if (questions.length === 0) return owners;
+
+  const pairs = questions.map(([a, b]): [number, number] => [a.scope?.slot ?? 0, b.scope?.slot ?? 0]);
+  const twins = yield* wait(stack.evidence.probe.twins(pairs));
+  questions.forEach(([inner, outer], index) => {
+    if (twins[index] && owners.get(inner) === inner) owners.set(inner, owners.get(outer) ?? outer);
+  });
+  for (const [sighting, owner] of owners) owners.set(sighting, owners.get(owner) ?? owner);
+  return owners;
+}
+
+function identityOf({ frame, name, declaration, scope }: Sighting): unknown {
+  if (scope?.type === 'script') return `${scope.slot} ${name}`;
+  if (declaration) return declaration.variable;
+  if (!scope) return thisOwner(frame) ?? frame;
+  return `${frame.site?.script.generated.path} ${scope.source?.start} ${name}`;
+}
+
+/** The function whose `this` a frame has. */
+function thisOwner({ site }: Frame): Routine | undefined {
+  return site?.running ? chainOf(site.running).find(({ owner }) => owner.kind !== 'arrow')?.owner : undefined;
+}
+
+function isCertainlyShared(inner: Sighting, outer: Sighting): boolean {
+  if (inner.frame === outer.frame) return true;
+  if (!inner.scope) return inner.frame.site?.running?.owner.kind === 'arrow';
+  const scope = inner.declaration?.variable.scope ?? inner.scope.source;
+  return inner.scope.type === 'script' || scope?.kind === 'top';
+}
+
+/** The frame that a variable belongs to, once the suspended callers whose source reaches it are counted. */
+export function frameOwning(stack: Stack, sighting: Sighting): Frame {
+  const variable = sighting.declaration?.variable;
+  let owner = sighting.frame;
+  if (!variable || isOwnVariable(sighting) || !stack.frames.at(-1)?.isSuspended) return owner;
+  for (const frame of stack.frames.slice(owner.index + 1)) {
+    if (!frame.isSuspended || !reaches(frame, variable)) continue;
+    owner = frame;
+    if (frame.site?.written.scope?.owner === variable.scope.owner) break;
+  }
+  return owner;
+}
+
+function reaches({ site }: Frame, variable: Variable): boolean {
+  return site?.written.scope ? chainOf(site.written.scope).includes(variable.scope) : false;
+}

@@ -1,0 +1,245 @@
+/**
+ * The part of the resolver that touches the program's objects. From outside, `createProbe` is sent to the
+ * target as text, so it may use nothing but its arguments and the language's built-ins.
+ */
+
+/** How a slot is read: one value, a copy that V8 made of a scope, or an object that the program can change. */
+export type SlotKind = 'value' | 'copy' | 'live';
+
+export interface SlotPlan {
+  kind: SlotKind;
+  /** Copies of one scope of the source share a number, and so their list of names. */
+  shape?: number;
+  /** The scope may have variables on the stack, which an optimiser can drop. */
+  onStack?: boolean;
+}
+
+export interface SlotScan {
+  /** A few of its names, enough to tell which scope of the source it is. */
+  sample: string[];
+  /** The names that hold a subject, each with the subject's index. */
+  hits: [name: string, subject: number][];
+  /** The names that show no value. */
+  blank: string[];
+}
+
+export interface Peek {
+  /** The index of the subject found there, or -1. */
+  subject: number;
+  /** If a function is there: the end of its text. */
+  textTail?: string;
+}
+
+/** A variable, looked for in these slots in turn, then properties of it. A 'value' slot is the root itself. */
+export interface Access {
+  slots: number[];
+  path: readonly string[];
+}
+
+export interface Traits {
+  description: string;
+  hasIdentity: boolean;
+  isFunction: boolean;
+}
+
+export interface Probe {
+  /** Adds slots. A 'live' one is copied now, so that later changes do not count. */
+  keep(plans: SlotPlan[], values: ArrayLike<unknown>): void;
+  setSubjects(values: unknown[]): void;
+  traits(subjects: number[]): Traits[];
+  /** The slots from `start` on, or up to `end`. */
+  scan(start?: number, end?: number): SlotScan[];
+  /** For each pair of copies: whether the first shows nothing that differs from the second. */
+  twins(pairs: [number, number][]): boolean[];
+  peek(accesses: Access[]): Peek[];
+  /** The value, or `undefined` if it cannot be had without running the program's code. */
+  read(access: Access): { value: unknown } | undefined;
+  /** An own data property, for objects known not to be proxies. */
+  own(object: object, key: PropertyKey): unknown;
+}
+
+export function createProbe(types: typeof import('node:util').types, marksLostVariables: boolean): Probe {
+  type Copy = Record<string, unknown>;
+  const SAMPLE = 12;
+  const COMPARED = 64;
+  const TEXT_TAIL = 1000;
+  const ABSENT = {};
+  // Node 22 and later load these on first sight, even of the descriptor: 120 modules and 50 ms in all.
+  const LAZY_GLOBAL =
+    /^(\w+Stream\w*|\w+QueuingStrategy|(Abort|Text|Message|Performance|Crypto)\w*|(Close|Error)Event|DOMException|QuotaExceededError|BroadcastChannel|Blob|File|FormData|Headers|Request|Response|WebSocket|EventSource|SubtleCrypto|Navigator|Storage|URLPattern)$/;
+  // How compilers export a variable: `() => a`, `function () { return m[k]; }`, `get() { try { return a } catch {} }`.
+  const FORWARDER =
+    /^(function|get)?\s*\(\)\s*(=>)?[\s{]*(try\s*\{\s*)?(return\s+)?[\p{ID_Continue}$]+(\.[\p{ID_Continue}$]+|\[\w+\])?[\s;}]*(catch\s*\{[\s}]*)?$/u;
+
+  const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf, is } = Object;
+  const textOf = (value: unknown): string => Function.prototype.toString.call(value);
+  const isObject = (value: unknown): value is object =>
+    typeof value === 'function' || (typeof value === 'object' && value !== null);
+
+  const slots: { plan: SlotPlan; value: unknown; lazy?: { from: object; names: string[] } }[] = [];
+  const namesByShape = new Map<number, string[]>();
+  let subjects: unknown[] = [];
+  let indexes: Map<unknown, number> | undefined;
+
+  const indexOf = (value: unknown): number => {
+    if (!indexes) return subjects.length === 1 && is(value, subjects[0]) ? 0 : -1;
+    // Hashing a string would flatten it, which changes the program's memory.
+    if (isObject(value)) return indexes.get(value) ?? -1;
+    return subjects.length > COMPARED ? -1 : subjects.findIndex((subject) => is(subject, value));
+  };
+
+  const descriptorOf = (object: object, key: PropertyKey): PropertyDescriptor | undefined => {
+    try {
+      return getOwnPropertyDescriptor(object, key);
+    } catch {
+      // An export that is not initialised yet.
+      return undefined;
+    }
+  };
+  const own = (object: object, key: PropertyKey): unknown => descriptorOf(object, key)?.value;
+
+  /** From Node 22 on, reading a variable that has no value throws. */
+  const variable = (copy: Copy, name: string): unknown => {
+    try {
+      return copy[name];
+    } catch {
+      return ABSENT;
+    }
+  };
+
+  const property = (holder: unknown, key: string): unknown => {
+    for (let link = holder; isObject(link) && !types.isProxy(link); link = getPrototypeOf(link)) {
+      const descriptor = descriptorOf(link, key);
+      if (!descriptor) continue;
+      if ('value' in descriptor) return descriptor.value;
+      const isCompiled =
+        descriptorOf(link, '__esModule') !== undefined || own(link, Symbol.toStringTag) === 'Module';
+      if (!isCompiled || !descriptor.get || !FORWARDER.test(textOf(descriptor.get))) break;
+      try {
+        return descriptor.get.call(holder);
+      } catch {
+        break;
+      }
+    }
+    return ABSENT;
+  };
+
+  const follow = (access: Access): unknown => {
+    const [root = '', ...keys] = access.path;
+    for (const index of access.slots) {
+      const slot = slots[index];
+      if (!slot || (slot.plan.kind !== 'value' && !(root in (slot.value as Copy)))) continue;
+      const start = slot.plan.kind === 'value' ? slot.value : variable(slot.value as Copy, root);
+      return keys.reduce(property, start);
+    }
+    return ABSENT;
+  };
+
+  const copyOf = (plan: SlotPlan, object: object): (typeof slots)[number] => {
+    const copy: Copy = Object.create(null);
+    const lazy: string[] = [];
+    const isGlobal = own(object, 'globalThis') !== undefined;
+    for (const name of types.isProxy(object) ? [] : getOwnPropertyNames(object)) {
+      if (isGlobal && LAZY_GLOBAL.test(name) && !Object.prototype.propertyIsEnumerable.call(object, name)) {
+        lazy.push(name);
+        continue;
+      }
+      const descriptor = descriptorOf(object, name);
+      if (descriptor && 'value' in descriptor) copy[name] = descriptor.value;
+    }
+    return { plan, value: copy, lazy: { from: object, names: lazy } };
+  };
+
+  const scanSlot = ({ plan, value, lazy }: (typeof slots)[number]): SlotScan => {
+    const found: SlotScan = { sample: [], hits: [], blank: [] };
+    if (plan.kind === 'value') {
+      if (indexOf(value) >= 0) found.hits.push(['this', indexOf(value)]);
+      return found;
+    }
+    // Listing a scope of thousands of variables costs ten times as much as reading them.
+    const names = namesByShape.get(plan.shape ?? -1) ?? Object.keys(value as Copy);
+    if (plan.shape !== undefined) namesByShape.set(plan.shape, names);
+    if (plan.kind === 'copy') found.sample = names.slice(0, SAMPLE);
+    for (const name of names) {
+      const held = variable(value as Copy, name);
+      if (plan.onStack && (held === ABSENT || (held === undefined && !marksLostVariables)))
+        found.blank.push(name);
+      const subject = indexOf(held);
+      if (subject >= 0) found.hits.push([name, subject]);
+    }
+    // A lazy global can only be the class of that name, and whoever has the class has loaded it.
+    for (const subject of lazy && subjects.length <= COMPARED ? subjects : []) {
+      const name =
+        typeof subject === 'function' && !types.isProxy(subject) ? own(subject, 'name') : undefined;
+      if (typeof name === 'string' && lazy?.names.includes(name) && own(lazy.from, name) === subject) {
+        found.hits.push([name, indexOf(subject)]);
+      }
+    }
+    return found;
+  };
+
+  const classNameOf = (object: object): string => {
+    for (let link = getPrototypeOf(object); link && !types.isProxy(link); link = getPrototypeOf(link)) {
+      const maker = own(link, 'constructor');
+      const name = typeof maker === 'function' && !types.isProxy(maker) ? own(maker, 'name') : undefined;
+      if (typeof name === 'string' && name !== '') return name;
+    }
+    return 'Object';
+  };
+
+  const describe = (value: unknown): string => {
+    if (!isObject(value)) return value === null ? 'null' : typeof value;
+    if (types.isProxy(value)) return 'Proxy';
+    if (typeof value === 'function') return 'Function';
+    const sizeOf = (prototype: object, key: string): string =>
+      `${classNameOf(value)}(${descriptorOf(prototype, key)?.get?.call(value)})`;
+    if (Array.isArray(value)) return `${classNameOf(value)}(${value.length})`;
+    if (types.isMap(value)) return sizeOf(Map.prototype, 'size');
+    if (types.isSet(value)) return sizeOf(Set.prototype, 'size');
+    return types.isTypedArray(value)
+      ? sizeOf(getPrototypeOf(Uint8Array.prototype), 'length')
+      : classNameOf(value);
+  };
+
+  return {
+    own,
+    keep(plans, values) {
+      plans.forEach((plan, index) => {
+        const value = index < values.length ? values[index] : Object.create(null);
+        slots.push(plan.kind === 'live' ? copyOf(plan, value as object) : { plan, value });
+      });
+    },
+    setSubjects(values) {
+      subjects = values;
+      indexes = values.length > 1 ? new Map(values.map((value, index) => [value, index])) : undefined;
+    },
+    traits: (wanted) =>
+      wanted.map((index) => {
+        const value = subjects[index];
+        const hasIdentity = isObject(value) || typeof value === 'symbol';
+        return { description: describe(value), hasIdentity, isFunction: typeof value === 'function' };
+      }),
+    scan: (start, end) => slots.slice(start, end).map(scanSlot),
+    twins: (pairs) =>
+      pairs.map(([inner, outer]) => {
+        const [a, b] = [slots[inner]?.value, slots[outer]?.value] as [Copy, Copy];
+        const names = namesByShape.get(slots[inner]?.plan.shape ?? -1) ?? Object.keys(a);
+        return names.slice(0, COMPARED).every((name) => is(variable(a, name), variable(b, name)));
+      }),
+    peek: (accesses) =>
+      accesses.map((access) => {
+        const value = follow(access);
+        if (typeof value !== 'function') return { subject: indexOf(value) };
+        return { subject: indexOf(value), textTail: textOf(value).slice(-TEXT_TAIL) };
+      }),
+    read(access) {
+      const value = follow(access);
+      return value === ABSENT ? undefined : { value };
+    },
+  };
+}
+
+/** From V8 12 on, a variable that was optimised out has no value. Before, it shows as `undefined`. */
+export function marksLostVariables(v8Version: string): boolean {
+  return Number.parseInt(v8Version, 10) >= 12;
+}

@@ -1,0 +1,14 @@
+/**
+ * A handle works only in the context that it was made in, and the protocol cannot carry one across. Node's
+ * console gives every context the same `require`, so an object left for a moment on `node:inspector`, under
+ * this key, can be picked up from any of them.
+ */
+export const RENDEZVOUS_KEY = 'autoname.rendezvous';
+
+/** To be evaluated with `includeCommandLineAPI`. */
+export const RENDEZVOUS_EXPRESSION = `require('node:inspector')['${RENDEZVOUS_KEY}']`;
+
+export const OTHER_CONTEXT_WARNING = {
+  code: 'other-context',
+  message: 'A name may be missing: the variables of a vm context could not be searched.',
+};

@@ -1,0 +1,100 @@
+import type { Resolution, Warning } from '../results.js';
+import type { Declaration } from '../source/maps/declarations.js';
+import type { Steps } from '../steps.js';
+import { globalCandidate, stackCandidate } from './candidates.js';
+import type { Handover } from './evidence.js';
+import { gapWarnings, stackWarnings } from './gaps.js';
+import { recoverObject, type Tracing, tracePrimitive } from './inference.js';
+import { applyNamingRule, type Candidate } from './naming-rule.js';
+import { frameOwning, ownersOf } from './ownership.js';
+import type { Traits } from './probe.js';
+import type { Sighting } from './sightings.js';
+import type { Frame, Stack } from './stack.js';
+import { unseenVariables } from './unseen.js';
+
+/** What a search has found for one subject so far. */
+export interface Findings {
+  candidates: Candidate[];
+  /** Worked out only when asked for: `nameOf` has no use for them. */
+  warnings(): Warning[];
+}
+
+export interface SubjectQuery {
+  /** Its index in the probe. */
+  subject: number;
+  traits: Traits;
+  handover?: Handover | undefined;
+}
+
+/** Finds the bindings of one subject in the frames and the global object. `sightings` are that subject's. */
+export function* findOnStack(
+  stack: Stack,
+  sightings: readonly Sighting[],
+  query: SubjectQuery,
+): Steps<Findings> {
+  const { subject, traits, handover } = query;
+  const unseenByFrame: Declaration[][] = [];
+  const unseen = (frame: Frame): Declaration[] => {
+    unseenByFrame[frame.index] ??= unseenVariables(stack, frame);
+    return unseenByFrame[frame.index] ?? [];
+  };
+  const tracing: Tracing = { stack, subject, handover, unseen, owners: yield* ownersOf(stack, sightings) };
+
+  let globals = stack.layout.globalSlots.flatMap((slot) =>
+    (stack.scans[slot]?.hits ?? []).filter(([, index]) => index === subject).map(([name]) => name),
+  );
+  let held: Sighting[];
+  if (traits.hasIdentity) {
+    held = [...new Set(tracing.owners.values()), ...(yield* recoverObject(tracing))];
+  } else {
+    const { sightings: passed, freeNames } = yield* tracePrimitive(tracing);
+    held = passed;
+    globals = globals.filter(
+      (name) => freeNames.includes(name) || (handover?.kind === 'variable' && handover.name === name),
+    );
+  }
+
+  const found = listedOnce(held.map((sighting) => ({ sighting, frame: frameOwning(stack, sighting) })));
+  const candidates = found.map(({ sighting, frame }) => stackCandidate(sighting, frame));
+  candidates.push(...[...new Set(globals)].map(globalCandidate));
+  const warnings = (): Warning[] => {
+    const placed = found.map(({ sighting, frame }) => ({ ...sighting, frame }));
+    return [
+      ...(traits.hasIdentity ? gapWarnings(stack, traits, placed, unseen) : []),
+      ...stackWarnings(stack, placed),
+    ];
+  };
+  return { candidates, warnings };
+}
+
+/** Drops a variable that is both seen and inferred, and the second copy of its name that a class keeps. */
+function listedOnce(found: { sighting: Sighting; frame: Frame }[]): { sighting: Sighting; frame: Frame }[] {
+  const taken = new Set<string>();
+  return found.filter(({ sighting: { declaration }, frame }) => {
+    if (!declaration) return true;
+    const { variable, path } = declaration;
+    const isClassCopy =
+      variable.kind === 'own-name' &&
+      found.some(
+        ({ sighting: { declaration: other } }) =>
+          other?.variable.start === variable.start &&
+          other.variable.kind !== 'own-name' &&
+          other.path === path,
+      );
+    const key = `${frame.index} ${variable.start} ${path}`;
+    if (isClassCopy || taken.has(key)) return false;
+    taken.add(key);
+    return true;
+  });
+}
+
+export function resolutionOf(traits: Traits, findings: Findings, inner: boolean): Resolution {
+  const { name, bindings } = applyNamingRule(findings.candidates, inner);
+  return {
+    object: { description: traits.description },
+    name,
+    bindings,
+    paths: [],
+    warnings: findings.warnings(),
+  };
+}

@@ -1,0 +1,153 @@
+import { lastAtOrBefore } from '../lines.js';
+
+/**
+ * What autoname keeps of a file's syntax tree: scopes, variables and calls. The tree itself is about twenty
+ * times the size of its text, too much to leave in somebody's program. All positions are offsets.
+ */
+export interface Outline {
+  top: Scope;
+  /** By each position at which V8 may report the call: its name, its parenthesis, or its `new`. */
+  calls: Map<number, Call>;
+  /** By the position of the `await`; `null` if what is awaited is not a call. */
+  awaits: Map<number, Call | null>;
+  /** The `a` of each `a.b`, by the position of `b`. */
+  receivers: Map<number, string>;
+  /** By the position of the declared name. */
+  declarations: Map<number, Variable>;
+  /** The variable behind each exported name; `null` if the name is given more than one value. */
+  exports: Map<string, string | null>;
+  /** Uses of names that the file does not declare. */
+  freeNames: NameUse[];
+  /** The functions that wrap a module of autoname; the top scope if the file is one. */
+  ownModules: Range[];
+  isEsModule: boolean;
+}
+
+export interface Range {
+  start: number;
+  end: number;
+}
+
+export interface NameUse {
+  name: string;
+  start: number;
+  /** `{ name }`, where replacing the name would also change the key. */
+  isShorthand: boolean;
+}
+
+export interface Scope extends Range {
+  kind: 'top' | 'function' | 'block' | 'loop' | 'catch' | 'class' | 'with';
+  parent: Scope | null;
+  children: Scope[];
+  depth: number;
+  /** Execution may enter past a declaration. */
+  isSwitch?: boolean;
+  variables: Map<string, Variable> | null;
+  /** The function whose activation holds this scope. */
+  owner: Routine;
+}
+
+/** A function, a class's initialiser, or the top level of a file. */
+export interface Routine extends Range {
+  kind: 'top' | 'function' | 'arrow' | 'accessor' | 'constructor' | 'initializer';
+  /** `null` if it has none; `undefined` if a computed key decides it. */
+  name: string | null | undefined;
+  isAsync: boolean;
+  isGenerator: boolean;
+  isStrict: boolean;
+  /** By position; `null` where the value need not be the argument (a default, a pattern, a rest). */
+  parameters: (Variable | null)[];
+  /** The text that `toString` gives ends here. For a constructor that is the end of the class. */
+  textEnd: number;
+  /** The variables that are declared to hold it. */
+  holders: Variable[];
+  /**
+   * For an async function, what it returns that might be a promise: the name that each such expression
+   * starts with, or '' if there is none.
+   */
+  returns: { root: string; scope: Scope }[];
+}
+
+export interface Variable {
+  name: string;
+  start: number;
+  /** 'own-name' is the name by which a class or a function expression knows itself. */
+  kind: 'parameter' | 'var' | 'lexical' | 'function' | 'own-name' | 'import';
+  scope: Scope;
+  initial: Initial;
+  /** It holds nothing before execution has passed this position. */
+  setAt: number;
+  /** Where it is assigned, apart from its declaration. */
+  writes: number[] | null;
+  /** A write may happen while the declaring function waits for a call: from a closure, or through `eval`. */
+  writtenElsewhere: boolean;
+  /** Lives in a context, not on the stack, so that closures can see it and optimisers cannot drop it. */
+  captured: boolean;
+  /** For a function: where it is used, other than in a call whose result is awaited or thrown away. */
+  escapes: number[] | null;
+  /** The first few places that use it. Kept for the top scope only. */
+  uses: number[] | null;
+}
+
+export type Initial =
+  | { kind: 'unknown' | 'nothing' | 'primitive' | 'object' | 'array' | 'class' | 'instance' }
+  | { kind: 'function'; routine: Routine }
+  | { kind: 'alias'; name: string }
+  /** `name` is `null` for the whole module. */
+  | { kind: 'import'; from: string; name: string | null };
+
+export interface Call extends Range {
+  kind: 'call' | 'new' | 'super';
+  /** The position of its name, or else of its parenthesis. */
+  anchor: number;
+  scope: Scope;
+  /** `a.b.c(...)` gives ['a', 'b', 'c'] and `this.b(...)` gives ['this', 'b']; `null` for anything else. */
+  callee: string[] | null;
+  /** The last name in the callee, whatever comes before it. */
+  calleeName: string | null;
+  arguments: Argument[];
+  /** What the result is assigned to. */
+  target: string | null;
+}
+
+export interface Argument extends Range {
+  kind: 'identifier' | 'property' | 'string' | 'spread' | 'other';
+  /** The identifier, the property's key or the string's value. */
+  name: string | null;
+}
+
+/** The innermost scope around a position. A function's own first character counts as outside it. */
+export function scopeAt(outline: Outline, offset: number): Scope {
+  let scope = outline.top;
+  for (;;) {
+    const child = scope.children[lastAtOrBefore(scope.children, offset - 1, ({ start }) => start)];
+    // An arrow function with no braces returns at the position just after its text.
+    const reach = child?.kind === 'function' && child.owner.kind === 'arrow' ? 1 : 0;
+    if (!child || offset >= child.end + reach) return scope;
+    scope = child;
+  }
+}
+
+/** A scope and those around it, inner to outer. */
+export function chainOf(scope: Scope): Scope[] {
+  const chain: Scope[] = [];
+  for (let link: Scope | null = scope; link; link = link.parent) chain.push(link);
+  return chain;
+}
+
+/** The variable that a name means in a scope. Inside `with` the source cannot tell. */
+export function variableNamed(name: string, scope: Scope): Variable | undefined {
+  for (let link: Scope | null = scope; link && link.kind !== 'with'; link = link.parent) {
+    const variable = link.variables?.get(name);
+    if (variable) return variable;
+  }
+  return undefined;
+}
+
+export function isConstant(variable: Variable): boolean {
+  return variable.writes === null && !variable.writtenElsewhere;
+}
+
+export function contains({ start, end }: Range, offset: number): boolean {
+  return start <= offset && offset < end;
+}

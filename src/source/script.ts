@@ -1,0 +1,145 @@
+import { type Steps, wait } from '../steps.js';
+import type { ZeroBased } from './lines.js';
+import { authoredCall, type WrittenCall } from './maps/authored-call.js';
+import { asWritten, type Declaration, declarationThrough } from './maps/declarations.js';
+import { loadMap, type ReadFiles, urlOf, withoutBom } from './maps/load-map.js';
+import type { SourceMap } from './maps/source-map.js';
+import { type StandIn, standInsOf } from './maps/stand-ins.js';
+import { type Call, contains, scopeAt, type Variable } from './outline/model.js';
+import { type Position, pathOfUrl, SourceFile } from './source-file.js';
+
+/** What V8 says of a script. */
+export interface ScriptInfo {
+  url: string;
+  /** SHA-256 of its text. */
+  hash: string;
+  /** What `lineOffset` and `columnOffset` add to the positions that V8 reports. */
+  origin: ZeroBased;
+}
+
+export function isNodeInternal(url: string): boolean {
+  return url.startsWith('node:');
+}
+
+/** A script that V8 runs, and the way from its positions and variables to those that the author wrote. */
+export class Script {
+  readonly generated: SourceFile;
+  readonly map: SourceMap | null;
+  /** Why the script's map is not used, to follow 'The source map of <file>'. */
+  readonly mapProblem: string | null;
+  readonly #origin: ZeroBased;
+  /** The TypeScript from which Node blanked the types. Its positions are the script's. */
+  readonly #unstripped: SourceFile | null;
+  readonly #declarations = new Map<Variable, Declaration | null>();
+  readonly #standIns = new Map<SourceFile, StandIn[]>();
+
+  private constructor(
+    generated: SourceFile,
+    origin: ZeroBased,
+    map: SourceMap | string | null,
+    unstripped: SourceFile | null,
+  ) {
+    this.generated = generated;
+    this.map = typeof map === 'string' ? null : map;
+    this.mapProblem = typeof map === 'string' ? map : null;
+    this.#origin = origin;
+    this.#unstripped = unstripped;
+  }
+
+  static *load({ url, origin }: ScriptInfo, text: string, readFiles: ReadFiles): Steps<Script> {
+    const generated = new SourceFile(url === '' ? null : pathOfUrl(url), text, 'running');
+    const prefix = { line: Math.max(0, -origin.line), column: Math.max(0, -origin.column) };
+    const map = yield* loadMap(generated, prefix, readFiles);
+    const path = generated.path ?? '';
+    const [onDisk] = map === null && /\.[cm]?ts$/.test(path) ? yield* wait(readFiles([urlOf(path)])) : [];
+    const typed =
+      typeof onDisk === 'string'
+        ? [onDisk, withoutBom(onDisk)].find((form) => isStripped(text, form))
+        : undefined;
+    return new Script(
+      generated,
+      origin,
+      map,
+      typed === undefined ? null : new SourceFile(path, typed, 'authored'),
+    );
+  }
+
+  /** The characters that it keeps in memory. */
+  get size(): number {
+    const sources = this.map?.sources ?? [];
+    return sources.reduce((sum, { file }) => sum + (file?.text.length ?? 0), this.generated.text.length);
+  }
+
+  /** From a place as the protocol gives it. */
+  offsetOf({ line, column }: ZeroBased): number | undefined {
+    const own = line - this.#origin.line;
+    return this.generated.lines.offsetOf({
+      line: own,
+      column: own === 0 ? column - this.#origin.column : column,
+    });
+  }
+
+  /** To a place as the protocol takes it. */
+  placeOf(offset: number): ZeroBased {
+    const { line, column } = this.generated.lines.placeOf(offset);
+    return { line: line + this.#origin.line, column: line === 0 ? column + this.#origin.column : column };
+  }
+
+  isOwnCode(offset: number): boolean {
+    return this.generated.outline?.ownModules.some((module) => contains(module, offset)) ?? false;
+  }
+
+  /**
+   * The place in the author's source, or in the script itself where that is the best source there is;
+   * `null` in a function that the compiler added.
+   */
+  positionOf(offset: number): Position | null {
+    const { map, generated } = this;
+    if (!map) return { file: generated, offset };
+    const routine = generated.outline && scopeAt(generated.outline, offset).owner;
+    const origin = map.originOf(offset) ?? (routine ? map.originOf(routine.start) : undefined);
+    if (!origin) return routine?.kind === 'top' ? { file: generated, offset } : null;
+    const { file } = origin.source;
+    const authored = file?.outline ? file.lines.offsetOf(origin.place) : undefined;
+    return file && authored !== undefined ? { file, offset: authored } : { file: generated, offset };
+  }
+
+  /** `null` for a variable that the compiler made up. */
+  declarationOf(variable: Variable): Declaration | null {
+    let declaration = this.#declarations.get(variable);
+    if (declaration === undefined) {
+      declaration = this.map ? declarationThrough(this.map, variable) : asWritten(this.generated, variable);
+      this.#declarations.set(variable, declaration);
+    }
+    return declaration;
+  }
+
+  standInsOf(file: SourceFile): readonly StandIn[] {
+    if (!this.map) return [];
+    const standIns = this.#standIns.get(file) ?? standInsOf(this.map, file);
+    this.#standIns.set(file, standIns);
+    return standIns;
+  }
+
+  /** The call that V8 reports at `anchor`, in the file that `positionOf` gives for it. */
+  writtenCall(call: Call, anchor: number): WrittenCall | undefined {
+    const isAuthored = this.map !== null && this.positionOf(anchor)?.file !== this.generated;
+    return this.map && isAuthored ? authoredCall(this.map, call, anchor) : { file: this.generated, call };
+  }
+
+  /** The call with the types that Node stripped from it put back, if this is such a script. */
+  withTypes({ anchor }: Call): WrittenCall | undefined {
+    const file = this.#unstripped;
+    const call = file?.outline?.calls.get(anchor);
+    return file && call ? { file, call } : undefined;
+  }
+}
+
+/** Stripping replaces types with blanks, and here and there a semicolon or a moved bracket. */
+function isStripped(running: string, typed: string): boolean {
+  if (!/^\s*(\/\/.*\s*)*$/.test(running.slice(typed.length)) || running.length < typed.length) return false;
+  for (let index = 0; index < typed.length; index++) {
+    if (running[index] !== typed[index] && !/[\s;()]/.test(running[index] ?? '')) return false;
+  }
+  return true;
+}
