@@ -34,10 +34,10 @@ export class Members {
         if (targetType !== NODE.hidden) continue;
         for (const cell of namespaceEdges(graph, target)) this.#offer(holder, cell, visit);
       } else if (type === EDGE.element) this.#offer(holder, edge, visit);
-      else if (type !== EDGE.property || graph.edgeWord(edge) === '__proto__') continue;
-      else if (graph.is(target, 'system / AccessorPair')) hasAccessors = true;
-      else if (targetType === NODE.closure && this.#isMadeUp(edge, hasAccessors)) continue;
-      else this.#offer(holder, edge, visit);
+      else if (type === EDGE.property) {
+        hasAccessors ||= targetType === NODE.hidden && graph.is(target, 'system / AccessorPair');
+        if (!this.#isMadeUp(edge, hasAccessors)) this.#offer(holder, edge, visit);
+      }
     }
   }
 
@@ -102,8 +102,9 @@ export class Members {
     }
   }
 
-  /** V8 lists a getter and a setter as the properties 'get x' and 'set x', after the accessor `x` itself. */
+  /** V8 lists the prototype as a property, and after an accessor `x` its functions as 'get x' and 'set x'. */
   #isMadeUp(edge: number, afterAccessor: boolean): boolean {
+    if (this.#graph.edgeWord(edge) === '__proto__') return true;
     return afterAccessor && /^[gs]et /.test(this.#graph.edgeName(edge));
   }
 

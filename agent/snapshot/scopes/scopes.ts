@@ -13,6 +13,7 @@ export interface Scope {
   isEsModule: boolean;
   script: Script | undefined;
   owner: Owner;
+  /** `null` for a block: its function may have no context, and the next one out is then another's. */
   functionName: string | null;
   /** A function that is written inside it, or `NONE`. */
   witness: number;
@@ -103,7 +104,7 @@ export class Scopes {
     const witness = this.#witnesses.get(info) ?? NONE;
     const script = this.#scripts.ofFunction(own) ?? this.#scripts.ofFunction(witness) ?? outer?.script;
     const byMap = this.#kinds.get(graph.field(context, 'map'));
-    const functionName = byMap ? (outer?.functionName ?? null) : this.#functionName(context, info, own);
+    const functionName = byMap ? null : this.#functionName(context, info, own);
     // A CommonJS file is the body of a function that has no name, lies in no other and starts the file.
     const mayStartFile = own === NONE || this.#fileStarters.has(own);
     const isCommonJs = !byMap && !outer && functionName === null && mayStartFile && Boolean(script?.file);

@@ -15,7 +15,7 @@ export function candidateFor(variable: Variable, declarations?: Declarations): C
       name,
       scope: scope && name === 'this' ? 'this' : declaredIn,
       frame: null,
-      functionName: scope?.functionName ?? null,
+      functionName: scope?.functionName ?? source?.functionName ?? null,
       file: scope?.script?.file ?? null,
       line: source?.lines.get(name) ?? null,
       evidence: 'live',
