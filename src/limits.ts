@@ -15,6 +15,27 @@ export const LIMITS = {
   startUpMs: 1_000,
   /** Between looks at a state that sends no event, such as a port that opens. */
   pollMs: 5,
+  /** The gap between looks doubles up to this, since each one lists all of the target's open files. */
+  slowestPollMs: 100,
+  /** SIGUSR1 opens an inspector within 10 ms. After this long, we look for the reason why it has not. */
+  signalMs: 1_000,
+  /** Tries at a pid whose inspector another autoname closes just as we arrive. */
+  attachAttempts: 10,
+  /** How long the janitor waits for a blocked target, to close the inspector that we asked it to open. */
+  janitorMs: 600_000,
+  /** From `new Worker()` until Node reports the thread: 15-35 ms on an idle machine. */
+  workerStartMs: 300,
+  /** One run of `ps`, `lsof`, `netstat` or PowerShell, which can take seconds to start. */
+  systemToolMs: 15_000,
+  /** For a launched program to handle SIGTERM, before SIGKILL. */
+  killGraceMs: 2_000,
+  /** How far into an executable to look for Node's entry point. It is within 3 MB on Node 20 to 26. */
+  symbolScanBytes: 8 * 2 ** 20,
+  /** How far to look for its version. It is within 56 MB. */
+  versionScanBytes: 128 * 2 ** 20,
+  /** Processes suggested in one message, and characters of each one's command. */
+  suggestedProcesses: 3,
+  commandChars: 60,
 
   /** Frames searched. Node's default stack holds about 11,000 of the smallest. */
   frames: 12_000,
