@@ -19,8 +19,10 @@ export const LIMITS = {
   slowestPollMs: 100,
   /** SIGUSR1 opens an inspector within 10 ms. After this long, we look for the reason why it has not. */
   signalMs: 1_000,
-  /** Tries at a pid whose inspector another autoname closes just as we arrive. */
-  attachAttempts: 10,
+  /** For another autoname to finish opening or closing the same inspector, which takes it about 20 ms. */
+  turnMs: 2_000,
+  /** Tries at a pid whose inspector is closed just as we arrive. */
+  attachAttempts: 3,
   /** How long the janitor waits for a blocked target, to close the inspector that we asked it to open. */
   janitorMs: 600_000,
   /** From `new Worker()` until Node reports the thread: 15-35 ms on an idle machine. */

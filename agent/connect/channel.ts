@@ -66,6 +66,9 @@ export interface Connection {
   readonly finishing: Promise<void>;
   /** Puts off the disconnect that `finishing` brings, until the returned function is called. */
   hold(): () => void;
-  /** Disconnects, and closes the inspector if autoname opened it. Bounded in time; safe to call twice. */
+  /**
+   * Disconnects, and closes the inspector if autoname opened it. Bounded in time; safe to call twice.
+   * Rejects only with 'port-left-open', when the target is too blocked to close it now.
+   */
   close(): Promise<void>;
 }

@@ -5,10 +5,12 @@ import type { Client } from './client-session.js';
 import type { Deadline } from './deadline.js';
 import { discoverPort } from './discovery.js';
 import { connectToUrl } from './own-connection.js';
+import { connectToPid } from './pid/connection.js';
 import { isRecord } from './session.js';
 
 export type LiveTarget = Exclude<AttachTarget, { snapshot: string }>;
 
+const MAX_PID = 2 ** 31 - 1;
 const MAX_PORT = 65_535;
 
 function checkedInteger(name: string, value: unknown, max: number): number {
@@ -40,6 +42,7 @@ export async function connect(target: LiveTarget, deadline: Deadline): Promise<C
   if ([pid, port, url, client].filter((way) => way !== undefined).length !== 1) {
     throw new TypeError('Give exactly one of pid, port, url and client.');
   }
+  if (pid !== undefined) return connectToPid(checkedInteger('pid', pid, MAX_PID), deadline);
   if (client !== undefined) return borrowClient(checkedClient(client), deadline);
   if (url !== undefined) return connectToUrl(checkedUrl(url), deadline);
   const found = await discoverPort(checkedInteger('port', port, MAX_PORT), checkedHost(host), deadline);

@@ -8,7 +8,7 @@ import { isRefusal } from './session.js';
 /** Node gives `process` its pid after any wait for a debugger, just before it loads the program. */
 export async function hasStarted(channel: Channel): Promise<boolean> {
   const { result, exceptionDetails } = await channel
-    .send('Runtime.evaluate', { expression: 'process.pid', silent: true })
+    .send('Runtime.evaluate', { expression: 'process.pid', silent: true, disableBreaks: true })
     .catch((error: unknown) => {
       // A program that finished before we asked to be told has no context left to evaluate in.
       throw isRefusal(error) ? targetExited() : error;
@@ -28,11 +28,10 @@ export async function greet(channel: Channel): Promise<{ waitsForDebugger: boole
     waitsForDebugger = true;
   });
   try {
-    let [, , started] = await Promise.all([
-      channel.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }).catch(unlessRefused),
-      channel.send('NodeRuntime.enable').catch(unlessRefused),
-      hasStarted(channel),
-    ]);
+    // In turn: Node holds the second of two small replies back for 40 ms, until the first is acknowledged.
+    await channel.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }).catch(unlessRefused);
+    await channel.send('NodeRuntime.enable').catch(unlessRefused);
+    let started = await hasStarted(channel);
     // The port opens a moment before the wait begins, and a request to run that comes in between is lost.
     const startUp = new Deadline(LIMITS.startUpMs);
     while (!started && !waitsForDebugger && startUp.remainingMs > 0) {

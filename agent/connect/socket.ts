@@ -1,4 +1,5 @@
 import { EventEmitter, once } from 'node:events';
+import type { Writable } from 'node:stream';
 import type { WebSocket } from 'ws';
 import { AutonameError, messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
@@ -44,16 +45,21 @@ function guardMessages(socket: WebSocket, session: Session): void {
   });
 }
 
-/** The closing handshake lets the target read what was sent last; a stopped target never completes it. */
-function shut(socket: WebSocket): Promise<void> {
+/**
+ * Ends the TCP stream, so that the target reads what was sent last, and sends no WebSocket close frame.
+ * Node 20 to 26 crash with SIGSEGV if their inspector is closed, say by another autoname, while they
+ * answer such a frame: three clients coming and going did it within 200 cycles.
+ */
+function shut(socket: WebSocket, stream: Writable | undefined): Promise<void> {
   if (socket.readyState === socket.CLOSED) return Promise.resolve();
   return new Promise((resolve) => {
+    // A stopped target never ends its half.
     const timer = setTimeout(() => socket.terminate(), LIMITS.leaveStepMs);
     socket.once('close', () => {
       clearTimeout(timer);
       resolve();
     });
-    socket.close();
+    stream?.end();
   });
 }
 
@@ -85,6 +91,10 @@ export async function openSocket(
   // The client makes its socket a few promise steps later, and no message can arrive within this turn.
   await new Promise(setImmediate);
   const socket = client._ws;
+  let stream: Writable | undefined;
+  socket?.once('upgrade', (response) => {
+    stream = response.socket;
+  });
   if (socket) guardMessages(socket, session);
   try {
     await deadline.race(connected);
@@ -92,5 +102,5 @@ export async function openSocket(
     socket?.terminate();
     throw handshakeFailure(url, error);
   }
-  return { session, closed: session.ended.then(() => socket && shut(socket)) };
+  return { session, closed: session.ended.then(() => socket && shut(socket, stream)) };
 }

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Channel, Events } from './channel.js';
@@ -51,9 +52,21 @@ function deliver(session: Session, text: string): void {
   }
 }
 
+async function usesWorkers(channel: Channel): Promise<boolean> {
+  const { result } = await channel.send('Runtime.evaluate', {
+    expression: 'process.moduleLoadList.includes("NativeModule worker_threads")',
+    disableBreaks: true,
+    silent: true,
+  });
+  return result.value !== false;
+}
+
 /**
  * Reports every worker thread, nested ones too, and resolves once those that exist have been reported.
  * A channel can have one watch at a time. Like a command, this has no deadline of its own.
+ *
+ * `holdNewWorkers` has two costs that Node gives no way to avoid. A held worker stays held if the connection
+ * is lost. And it hands the hold on: workers that it starts wait for a debugger even after the watch is over.
  */
 export async function watchWorkers(
   channel: Channel,
@@ -87,17 +100,28 @@ export async function watchWorkers(
   subscriptions.push(onEnd(channel, endAll));
 
   const release = async (): Promise<void> => {
-    const step = (work: Promise<unknown>): Promise<unknown> =>
-      new Deadline(LIMITS.leaveStepMs).race(work).catch(() => {});
-    // First, so that no worker starts to wait after the others have been let go.
-    await step(channel.send('NodeWorker.disable'));
-    const waiting = [...workers.values()].filter((worker) => worker.waiting);
-    await step(
-      Promise.allSettled(waiting.map(({ session }) => session.send('Runtime.runIfWaitingForDebugger'))),
-    );
-    await step(
-      Promise.all([...workers.keys()].map((sessionId) => channel.send('NodeWorker.detach', { sessionId }))),
-    );
+    const leaving = new Deadline(LIMITS.leaveStepMs + LIMITS.workerStartMs);
+    const step = <T>(work: Promise<T>): Promise<T | undefined> => leaving.race(work).catch(() => undefined);
+    const letRun = (): Promise<unknown> => {
+      const waiting = [...workers.values()].filter((worker) => worker.waiting);
+      return Promise.allSettled(
+        waiting.map(({ session }) => session.send('Runtime.runIfWaitingForDebugger')),
+      );
+    };
+    if (holdNewWorkers) {
+      // Whether a worker waits is settled by `new Worker()`, well before it is reported. One that is
+      // reported to nobody waits for good, so the watch outlasts the hold.
+      const stopHolding = channel.send('NodeWorker.enable', { waitForDebuggerOnStart: false });
+      const [, , mayBeStarting] = await Promise.all([
+        step(stopHolding),
+        step(letRun()),
+        step(usesWorkers(channel)),
+      ]);
+      if (mayBeStarting) await delay(LIMITS.workerStartMs);
+    }
+    await step(letRun());
+    const detached = [...workers.keys()].map((sessionId) => channel.send('NodeWorker.detach', { sessionId }));
+    await step(Promise.allSettled([...detached, channel.send('NodeWorker.disable')]));
     endAll(closedByCaller());
   };
   const close = (): Promise<void> => {

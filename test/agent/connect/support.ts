@@ -3,6 +3,7 @@ import { type AddressInfo, createServer, type Server, type Socket } from 'node:n
 import type { Channel, Connection } from '../../../dist/agent/connect/channel.js';
 import { connect, type LiveTarget } from '../../../dist/agent/connect/connect.js';
 import { Deadline } from '../../../dist/agent/connect/deadline.js';
+import { currentSystem } from '../../../dist/agent/connect/system/current.js';
 import { fixture, onCleanUp } from '../../support/processes.mjs';
 
 export const obedient: string = fixture('connect/obedient.cjs');
@@ -35,3 +36,19 @@ export async function freePort(): Promise<number> {
   await once(server.close(), 'close');
   return port;
 }
+
+/** The ports that a process listens on. */
+export async function portsOf(pid: number): Promise<number[]> {
+  return (await currentSystem().listeners(pid)).map(({ port }) => port);
+}
+
+/** Ends a process that a test started through another one. */
+export function endLater(pid: number): number {
+  onCleanUp(() => {
+    if (currentSystem().isRunning(pid)) process.kill(pid, 'SIGKILL');
+  });
+  return pid;
+}
+
+/** For states that send no event. */
+export const SOON = { timeout: 20_000, interval: 20 };

@@ -56,6 +56,13 @@ test('closing at the moment that a worker is reported lets it run', async () => 
   await program.waitFor(/it ran\n/);
 });
 
+test('a worker that was made but not yet reported when the watch closed runs', async () => {
+  const { program, watch } = await watching(true);
+  await program.ask(spawning('console.log("it ran")'));
+  await watch.close();
+  await program.waitFor(/it ran\n/);
+});
+
 test("a worker's channel ends when the worker does, and holds nothing up", async () => {
   const { program, first } = await watching(true);
   await program.ask(spawning('1'));
