@@ -16,14 +16,17 @@ export { SnapshotReader } from './read/snapshot-reader.js';
 export function suspendedHolders(graph: HeapGraph, heapIds: readonly number[]): number[] {
   const { generators, realms } = findLandmarks(graph);
   const scripts = new Scripts(graph);
+  const own = generators.filter(
+    (generator) => scripts.ofFunction(graph.field(generator, 'function'))?.owner !== 'hidden',
+  );
+  if (own.length === 0) return [];
   const distances = distancesTo(graph, new Set(heapIds));
   // A sloppy function's receiver is the global object, which is searched anyway.
   const globals = new Set(
     realms.flatMap((realm) => [globalObject(graph, realm), graph.field(realm, 'global_proxy_object')]),
   );
   const found: { heapId: number; distance: number }[] = [];
-  for (const generator of generators) {
-    if (scripts.ofFunction(graph.field(generator, 'function'))?.owner === 'hidden') continue;
+  for (const generator of own) {
     let distance = FAR;
     for (const value of localsOf(graph, generator)) {
       if (!globals.has(value)) distance = Math.min(distance, distances[value] ?? FAR);

@@ -53,9 +53,14 @@ export class Scripts {
     const hasSourceMap = graph
       .targets(node, EDGE.hidden)
       .some((held) => graph.type(held) === NODE.string && /^data:|\.map($|\?)/.test(graph.name(held)));
-    const owner = HIDDEN.test(file ?? '') ? 'hidden' : isDependency(file) ? 'dependency' : 'program';
-    return { node, file, owner, hasSourceMap };
+    return { node, file, owner: ownerOf(file), hasSourceMap };
   }
+}
+
+/** Code with no file is mostly what libraries generate: routers, validators, templates. */
+function ownerOf(file: string | null): Owner {
+  if (file !== null && HIDDEN.test(file)) return 'hidden';
+  return file === null || isDependency(file) ? 'dependency' : 'program';
 }
 
 function asPath(name: string): string {

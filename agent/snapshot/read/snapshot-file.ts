@@ -1,4 +1,4 @@
-import { type FileHandle, open } from 'node:fs/promises';
+import { type FileHandle, type FileReadResult, open } from 'node:fs/promises';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { WaitOptions } from '../../api.js';
@@ -16,8 +16,7 @@ const GZIP_RATIO = 10;
 /** Reads a snapshot from a file or a pipe without ever holding its text. */
 export async function readSnapshotFile(file: string, options: WaitOptions): Promise<HeapGraph> {
   const patience = new Patience(options, `Reading ${printable(file)}`);
-  const opening = open(file, 'r');
-  const reading = opening.then((handle) =>
+  const reading = open(file, 'r').then((handle) =>
     read(handle, file, patience, options).finally(() => handle.close()),
   );
   try {
@@ -38,18 +37,9 @@ async function read(
   const message = `Reading ${printable(file)}`;
   const total = stats.isFile() ? { total: stats.size } : {};
 
-  async function* fileChunks(): Chunks {
-    const buffer = Buffer.alloc(READ_BYTES);
-    for (let done = 0; ; ) {
-      onProgress?.({ stage: 'snapshot', message, done, ...total });
-      const { bytesRead } = await handle.read(buffer, 0, buffer.length, null);
-      if (bytesRead === 0) return;
-      done += bytesRead;
-      yield buffer.subarray(0, bytesRead);
-    }
-  }
-
-  const { chunks, compressed } = await decoded(fileChunks());
+  const { chunks, compressed } = await decoded(
+    fileChunks(handle, (done) => onProgress?.({ stage: 'snapshot', message, done, ...total })),
+  );
   const size = stats.isFile() ? stats.size * (compressed ? GZIP_RATIO : 1) : LIMITS.snapshotTrustedBytes;
   const document = new DocumentScanner(size);
   for await (const chunk of chunks) {
@@ -57,6 +47,25 @@ async function read(
     document.write(chunk);
   }
   return document.end();
+}
+
+/** Fills one buffer while the other is being scanned. */
+async function* fileChunks(handle: FileHandle, onRead: (bytes: number) => void): Chunks {
+  const buffers = [Buffer.alloc(READ_BYTES), Buffer.alloc(READ_BYTES)];
+  const readNext = (): Promise<FileReadResult<Buffer>> => {
+    const reading = handle.read(buffers.reverse()[0] as Buffer, 0, READ_BYTES, null);
+    // If scanning fails, nobody waits for the read ahead.
+    reading.catch(() => {});
+    return reading;
+  };
+  for (let done = 0, reading = readNext(); ; ) {
+    onRead(done);
+    const { buffer, bytesRead } = await reading;
+    if (bytesRead === 0) return;
+    done += bytesRead;
+    reading = readNext();
+    yield buffer.subarray(0, bytesRead);
+  }
 }
 
 function explained(error: unknown, file: string): unknown {

@@ -50,7 +50,13 @@ export class Scopes {
       for (const [field, kind] of KINDS_BY_MAP) this.#kinds.set(graph.field(realm, field), kind);
     }
     this.#kinds.delete(NONE);
-    for (const closure of closures) this.#learnFrom(closure);
+    // The closures of one function all tell the same.
+    const seen = new Set<number>();
+    for (const closure of closures) {
+      const shared = graph.field(closure, 'shared');
+      if (!seen.has(shared)) this.#learnFrom(closure, shared);
+      seen.add(shared);
+    }
     graph.forEachLocation((closure, line, column) => {
       if (line === 0 && column === 0) this.#fileStarters.add(closure);
     });
@@ -78,9 +84,8 @@ export class Scopes {
     return outer as Scope;
   }
 
-  #learnFrom(closure: number): void {
+  #learnFrom(closure: number, shared: number): void {
     const graph = this.#graph;
-    const shared = graph.field(closure, 'shared');
     const script = this.#scripts.ofShared(shared);
     if (!script) return;
     this.#functions.set(graph.field(shared, 'name_or_scope_info'), closure);

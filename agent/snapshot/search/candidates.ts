@@ -17,7 +17,7 @@ export function candidateFor(variable: Variable, declarations?: Declarations): C
       frame: null,
       functionName: scope?.functionName ?? source?.functionName ?? null,
       file: scope?.script?.file ?? null,
-      line: source?.lines.get(name) ?? null,
+      line: scope?.script?.file ? (source?.lines.get(name) ?? null) : null,
       evidence: 'live',
     },
     tier: !scope ? TIER.global : imported ? TIER.import : topLevel ? TIER.module : TIER.closure,

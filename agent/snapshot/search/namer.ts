@@ -23,7 +23,7 @@ import {
 
 /** The variables that hold some objects. */
 export interface Held {
-  certain: Map<number, Variable[]>;
+  certain: Map<number, readonly Variable[]>;
   /** One of each list does. */
   possible: Map<number, Variable[]>;
 }
@@ -52,12 +52,15 @@ export class Namer {
     const wanted = new Uint8Array(this.#index.graph.nodeCount);
     for (const node of nodes) wanted[node] = 1;
     const held: Held = { certain: new Map(), possible: new Map() };
+    // A leak of closures has one variable hold a different object in each, so its list of one is shared.
+    const alone = new Map<Variable, readonly Variable[]>();
     this.#index.variables.forEach({
       variable(variable, value) {
         if (value === NONE || !wanted[value]) return;
         const known = held.certain.get(value);
-        if (!known) held.certain.set(value, [variable]);
-        else if (!known.includes(variable)) known.push(variable);
+        if (known?.includes(variable)) return;
+        if (!alone.has(variable)) alone.set(variable, [variable]);
+        held.certain.set(value, known ? [...known, variable] : (alone.get(variable) ?? []));
       },
       oneOf(variables, value) {
         if (wanted[value] && variables.length > 0) held.possible.set(value, variables);
@@ -67,10 +70,21 @@ export class Namer {
   }
 
   *holdings(nodes: readonly number[], held: Held, inner: boolean): Iterable<Holding> {
+    let last: { variables: readonly Variable[]; holding: Holding } | undefined;
     for (const node of nodes) {
-      const candidates = held.certain.get(node)?.map((variable) => candidateFor(variable));
-      if (candidates) yield { holder: applyNamingRule(candidates, inner).name, named: true };
-      else yield { holder: this.#routed().paths.patternOf(node), named: false };
+      const variables = held.certain.get(node);
+      if (!variables) {
+        yield { holder: this.#routed().paths.patternOf(node), named: false };
+        continue;
+      }
+      if (variables !== last?.variables) {
+        const { name } = applyNamingRule(
+          variables.map((variable) => candidateFor(variable)),
+          inner,
+        );
+        last = { variables, holding: { holder: name, named: true } };
+      }
+      yield last.holding;
     }
   }
 
