@@ -8,31 +8,31 @@ declare global {
   var $names: (value: unknown) => string[];
 }
 
-function $name(...args: [value: unknown, options?: NameOptions]): string | null {
+function nameInConsole(...args: [value: unknown, options?: NameOptions]): string | null {
   const inner = innerOf('$name', args[1]);
   const engine = identity();
   const { name, warnings } = engine.resolveHere(
     engine.newStop().pause(),
     args[0],
-    { entry: $name, count: args.length },
+    { entry: nameInConsole, count: args.length },
     inner,
   );
   engine.tellDebugger(warnings);
   return name;
 }
 
-function $names(...args: [value: unknown]): string[] {
+function namesInConsole(...args: [value: unknown]): string[] {
   const engine = identity();
   const { bindings, warnings } = engine.resolveHere(
     engine.newStop().pause(),
     args[0],
-    { entry: $names, count: args.length },
+    { entry: namesInConsole, count: args.length },
     false,
   );
   engine.tellDebugger(warnings);
   return bindings.map(({ name }) => name);
 }
 
-for (const [name, value] of Object.entries({ $name, $names })) {
+for (const [name, value] of Object.entries({ $name: nameInConsole, $names: namesInConsole })) {
   Object.defineProperty(globalThis, name, { value, configurable: true, writable: true });
 }
