@@ -57,3 +57,6 @@ export interface Target extends AsyncDisposable {
   /** Leaves the target as it was found. Safe to call twice. */
   close(): Promise<void>;
 }
+
+/** A target that relies on its arguments having been checked. */
+export type Unchecked = Pick<Target, 'lookup' | 'send' | 'close'>;

@@ -8,6 +8,7 @@ export type ErrorCode =
   | 'wrapper-process'
   | 'permission-denied'
   | 'target-stopped'
+  | 'target-waiting'
   | 'signal-ignored'
   | 'port-taken'
   | 'port-left-open'
@@ -26,7 +27,6 @@ export type ErrorCode =
   | 'side-effects'
   | 'stale-object-id'
   | 'stale-heap-id'
-  | 'no-such-class'
   | 'bad-snapshot'
   | 'unsupported';
 

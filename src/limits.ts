@@ -67,6 +67,59 @@ export const LIMITS = {
   /** Scripts that may be compiled during one burst before the debugger is restarted to forget them. */
   burstScripts: 2_000,
 
+  /** One evaluation of the user's expression, during which the target does nothing else. */
+  evaluationMs: 1_000,
+  /** Characters of an exception's message that an error repeats. */
+  exceptionChars: 200,
+  /** For a requested pause to come by itself. The program may have gone idle just as we asked. */
+  pauseMs: 20,
+  /** Tries at a pause that somebody else ends before we have read it. */
+  pauseAttempts: 5,
+  /** Between checks that another debugger still holds a pause that we are part of. */
+  foreignPauseMs: 1_000,
+  /** For a worker thread to answer at all. One that is blocked is left out, with a warning. */
+  workerAnswerMs: 2_000,
+  /**
+   * How long a program that has finished is kept for our next command, which can no longer run once its event
+   * loop is empty. The time runs out by itself, in case we are killed.
+   */
+  stayMs: 5_000,
+  /** Characters that we parse in a millisecond at the very least. Parsing adds to that time. */
+  parsedCharsPerMs: 1_000,
+  /** A launched program counts as started once it has been idle, and has loaded nothing, for this long. */
+  quietMs: 200,
+  /** After this long it is looked at even if it is still busy. */
+  settleMs: 5_000,
+  /** Lines after one with no code in which the next statement is looked for. */
+  lineSlack: 30,
+  /** Breakpoints for one line of one script. A minified line has any number of functions. */
+  spotsPerLine: 20,
+
+  /** One stretch of searching inside the target, between turns of its event loop. */
+  sliceMs: 15,
+  /** Each stage of the wider search: closures, paths, suspended functions. */
+  stageMs: 10_000,
+  /** Functions whose scopes are read. A Fastify server has about 10,000. */
+  functions: 200_000,
+  /** From this many variables on, a scope is read once, and not again for each function declared in it. */
+  wideScope: 150,
+  /** Classes of one name whose instances are listed. Each costs a walk of the heap. */
+  namesakes: 8,
+  /** Instances that are named and grouped. All are counted. */
+  instances: 1_000_000,
+  /** Objects whose members the search for paths reads. */
+  pathObjects: 2_000_000,
+  /** What remembering one of those costs the target. The search uses at most a quarter of its free heap. */
+  pathObjectBytes: 150,
+  /** Objects whose private fields are read. Each takes a protocol command. */
+  privateHolders: 50_000,
+  /** Suspended functions whose locals are read. Each costs a walk of the heap. */
+  suspendedFunctions: 200,
+  /** Heap that a snapshot gets through in a second, for the warning of its cost. */
+  snapshotBytesPerSecond: 10_000_000,
+  /** Bytes waiting for a slow debugger before the relay stops reading from the target. */
+  relayBufferBytes: 16 * 2 ** 20,
+
   /** Steps in a property path. Longer ones tell a reader nothing. */
   pathDepth: 12,
   /** Paths listed for one object. */

@@ -43,6 +43,8 @@ export interface Channel {
     method: M,
     ...params: Commands[M]['paramsType']
   ): Promise<Commands[M]['returnType']>;
+  /** How many commands have been written. */
+  readonly sent: number;
   /** Listeners run synchronously, in the order of arrival. Returns the way to stop listening. */
   on<E extends keyof Events>(event: E, listener: (...params: Events[E]) => void): () => void;
   /** Called for every reply and event that arrives. Returns the way to stop listening. */

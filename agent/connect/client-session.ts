@@ -21,7 +21,8 @@ export function clientSession(client: Client, explainLoss: () => AutonameError):
       },
     );
   });
-  const receive = (message: unknown): void => session.receive(message);
+  // One promise step later, as replies are, so that the two keep the order in which they arrived.
+  const receive = (message: unknown): void => void Promise.resolve(message).then((it) => session.receive(it));
   client.on('event', receive);
   client.on('disconnect', lose);
   void session.ended.then(() => {

@@ -8,8 +8,6 @@ import { connectToUrl } from './own-connection.js';
 import { connectToPid } from './pid/connection.js';
 import { isRecord } from './session.js';
 
-export type LiveTarget = Exclude<AttachTarget, { snapshot: string }>;
-
 const MAX_PID = 2 ** 31 - 1;
 const MAX_PORT = 65_535;
 
@@ -37,11 +35,8 @@ function checkedClient(client: unknown): Client {
 }
 
 /** Opens a session with the main thread of a running program. A program that waits is not started. */
-export async function connect(target: LiveTarget, deadline: Deadline): Promise<Connection> {
+export async function connect(target: AttachTarget, deadline: Deadline): Promise<Connection> {
   const { pid, port, host, url, client }: Record<string, unknown> = target;
-  if ([pid, port, url, client].filter((way) => way !== undefined).length !== 1) {
-    throw new TypeError('Give exactly one of pid, port, url and client.');
-  }
   if (pid !== undefined) return connectToPid(checkedInteger('pid', pid, MAX_PID), deadline);
   if (client !== undefined) return borrowClient(checkedClient(client), deadline);
   if (url !== undefined) return connectToUrl(checkedUrl(url), deadline);

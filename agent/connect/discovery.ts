@@ -14,6 +14,11 @@ export function addressText({ host, port }: Address): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
+export function addressOf(url: string): Address {
+  const { hostname, port } = new URL(url);
+  return { host: hostname.replace(/[[\]]/g, ''), port: Number(port) };
+}
+
 export function unreachable(address: string, cause: unknown): AutonameError {
   const code = isRecord(cause) && typeof cause.code === 'string' ? cause.code : messageOf(cause);
   const what = code === 'ECONNREFUSED' ? `Nothing listens on ${address}` : `Can't reach ${address} (${code})`;
@@ -31,11 +36,11 @@ function notAnInspector(address: Address, why: string): AutonameError {
   );
 }
 
-function fetchList(address: Address, signal: AbortSignal): Promise<string> {
+export function fetchText(address: Address, path: string, signal: AbortSignal): Promise<string> {
   // Node refuses a Host header that is not an IP address or localhost, such as a container's name.
   const headers = { host: `localhost:${address.port}` };
   return new Promise((resolve, reject) => {
-    get({ ...address, path: '/json/list', headers, agent: false, signal }, (response) => {
+    get({ ...address, path, headers, agent: false, signal }, (response) => {
       if (response.statusCode !== 200) reject(notAnInspector(address, `it answered ${response.statusCode}`));
       let body = '';
       response.setEncoding('utf8').on('data', (text: string) => {
@@ -80,7 +85,7 @@ export async function discover(
       `${addressText(address)} did not answer within ${wait.label}. Check that it is an inspector's port, and that the process is not stopped.`,
     );
   try {
-    const path = socketPath(await wait.race(fetchList(address, request.signal), silent));
+    const path = socketPath(await wait.race(fetchText(address, '/json/list', request.signal), silent));
     if (path === null) throw notAnInspector(address, 'it lists nothing to debug');
     return `ws://${addressText(address)}${path}`;
   } finally {

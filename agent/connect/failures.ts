@@ -1,3 +1,4 @@
+import type { Protocol } from 'devtools-protocol';
 import { AutonameError, type ErrorCode } from '../../src/errors.js';
 
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is AutonameError {
@@ -20,4 +21,9 @@ export function targetExited(): AutonameError {
 
 export function closedByCaller(): AutonameError {
   return new AutonameError('closed', 'The connection to the target has been closed. Attach again.');
+}
+
+/** What Node throws into any evaluation once the program's event loop has run dry. */
+export function meansFinished({ exception }: Protocol.Runtime.ExceptionDetails): boolean {
+  return exception?.value === 'illegal access';
 }

@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { LIMITS } from '../../src/limits.js';
 import type { Channel } from './channel.js';
 import { Deadline } from './deadline.js';
-import { targetExited } from './failures.js';
+import { meansFinished, targetExited } from './failures.js';
 import { isRefusal } from './session.js';
 
 /** Node gives `process` its pid after any wait for a debugger, just before it loads the program. */
@@ -13,7 +13,7 @@ export async function hasStarted(channel: Channel): Promise<boolean> {
       // A program that finished before we asked to be told has no context left to evaluate in.
       throw isRefusal(error) ? targetExited() : error;
     });
-  if (exceptionDetails?.exception?.value === 'illegal access') throw targetExited();
+  if (exceptionDetails && meansFinished(exceptionDetails)) throw targetExited();
   return exceptionDetails !== undefined || result.type !== 'undefined';
 }
 

@@ -53,6 +53,10 @@ export class Session implements Channel {
     });
   }
 
+  get sent(): number {
+    return this.#lastId;
+  }
+
   send<M extends keyof Commands>(
     method: M,
     ...params: Commands[M]['paramsType']

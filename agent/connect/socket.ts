@@ -50,7 +50,7 @@ function guardMessages(socket: WebSocket, session: Session): void {
  * Node 20 to 26 crash with SIGSEGV if their inspector is closed, say by another autoname, while they
  * answer such a frame: three clients coming and going did it within 200 cycles.
  */
-function shut(socket: WebSocket, stream: Writable | undefined): Promise<void> {
+export function shut(socket: WebSocket, stream: Writable | undefined): Promise<void> {
   if (socket.readyState === socket.CLOSED) return Promise.resolve();
   return new Promise((resolve) => {
     // A stopped target never ends its half.

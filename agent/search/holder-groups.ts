@@ -1,4 +1,5 @@
 import type { HolderGroup, Warning } from '../../src/results.js';
+import { counted } from './path-text.js';
 
 /** How one object is held. */
 export interface Holding {
@@ -60,7 +61,7 @@ export function groupByHolder(holdings: Iterable<Holding>, limit: number): Group
 }
 
 export function limitWarning(listed: number, total: number): Warning {
-  const [shown, all] = [listed, total].map((count) => count.toLocaleString('en-US'));
+  const [shown, all] = [listed, total].map(counted);
   return { code: 'limit', message: `Listing ${shown} of ${all} objects. Raise --limit to list more.` };
 }
 

@@ -1,4 +1,5 @@
 import { LIMITS } from '../../src/limits.js';
+import type { Warning } from '../../src/results.js';
 
 /** One step from an object to something that it holds. */
 export type PathStep =
@@ -24,8 +25,8 @@ export function printable(text: string): string {
   );
 }
 
-function shortened(key: string): string {
-  return key.length > LIMITS.pathKeyChars ? `${key.slice(0, LIMITS.pathKeyChars)}…` : key;
+export function shortened(text: string, chars: number = LIMITS.pathKeyChars): string {
+  return text.length > chars ? `${text.slice(0, chars)}…` : text;
 }
 
 function quoted(key: string): string {
@@ -73,4 +74,15 @@ export function pathText(root: string, steps: readonly PathStep[]): string {
 /** What a path has in common with its siblings: `tenants.get(...).pool`. */
 export function holderText(root: string, steps: readonly PathStep[]): string {
   return steps.reduce(extendPattern, printable(root));
+}
+
+export function morePathsWarning(): Warning {
+  return {
+    code: 'more-paths',
+    message: `More paths lead to it than the ${LIMITS.pathsPerObject} that are listed.`,
+  };
+}
+
+export function counted(count: number): string {
+  return count.toLocaleString('en-US');
 }

@@ -1,15 +1,15 @@
 import { AutonameError } from '../../src/errors.js';
 import type { Report } from '../../src/results.js';
-import type { LookupOptions, Subject, Target, WaitOptions } from '../api.js';
+import type { LookupOptions, Subject, Unchecked, WaitOptions } from '../api.js';
 import { SnapshotLookup } from './lookup.js';
 import { readSnapshotFile } from './read/snapshot-file.js';
 
 /** A `.heapsnapshot` file, gzipped or not, in place of a process. Reading has no time limit unless one is given. */
-export async function openSnapshot(file: string, options: WaitOptions = {}): Promise<Target> {
+export async function openSnapshot(file: string, options: WaitOptions = {}): Promise<Unchecked> {
   return new SnapshotTarget(new SnapshotLookup(await readSnapshotFile(file, options)));
 }
 
-class SnapshotTarget implements Target {
+class SnapshotTarget implements Unchecked {
   #lookup: SnapshotLookup | undefined;
 
   constructor(lookup: SnapshotLookup) {
@@ -36,10 +36,6 @@ class SnapshotTarget implements Target {
   /** The file is closed already; this lets go of the memory. */
   async close(): Promise<void> {
     this.#lookup = undefined;
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
   }
 }
 

@@ -6,9 +6,6 @@ import { Scripts } from './heap/scripts.js';
 import { isObject, unboxed } from './heap/values.js';
 import { globalObject } from './scopes/variables.js';
 
-export type { HeapGraph } from './heap/heap-graph.js';
-export { SnapshotReader } from './read/snapshot-reader.js';
-
 /**
  * The heap ids of the generators, async functions and async generators whose locals hold any of these objects,
  * directly or a few members away, nearest first. Those of Node's own code are left out.

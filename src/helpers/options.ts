@@ -3,7 +3,7 @@ export interface NameOptions {
   inner?: boolean | undefined;
 }
 
-type Kind = 'boolean' | 'function' | 'key';
+type Kind = 'boolean' | 'number' | 'string' | 'function' | 'key';
 
 function isKind(value: unknown, kind: Kind): boolean {
   return kind === 'key' ? typeof value === 'string' || typeof value === 'symbol' : typeof value === kind;

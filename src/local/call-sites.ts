@@ -1,4 +1,5 @@
 import { builtin } from '../builtins.js';
+import { OWN_SCHEME } from '../source/script.js';
 
 /** The methods of V8's call sites that are used here. */
 export interface CallSite {
@@ -39,7 +40,7 @@ export function callSites(entry: Entry, limit: number): CallSite[] {
     const vm = builtin('vm');
     // An ordinary global object is quicker, and Node reads `Error` from it for every stack.
     const context = vm.createContext(vm.constants?.DONT_CONTEXTIFY ?? {}, { name: 'autoname' });
-    ownRealm = vm.runInContext('({ Error, Object })', context) as Realm;
+    ownRealm = vm.runInContext('({ Error, Object })', context, `${OWN_SCHEME}call-sites`) as Realm;
   }
   return callSitesIn(ownRealm, limit, entry);
 }

@@ -4,11 +4,11 @@ import { awaitersOf, awaitingSites } from '../resolve/awaiters.js';
 import type { Evidence, Handover } from '../resolve/evidence.js';
 import { contextOf, planCapture } from '../resolve/layout.js';
 import { createProbe, marksLostVariables, type Probe, type Traits } from '../resolve/probe.js';
-import { RENDEZVOUS_EXPRESSION, RENDEZVOUS_KEY } from '../resolve/rendezvous.js';
+import { RENDEZVOUS_KEY, rendezvousExpression } from '../resolve/rendezvous.js';
 import { type Findings, findOnStack } from '../resolve/resolver.js';
 import { sightingsOf } from '../resolve/sightings.js';
 import { readStack, type Stack } from '../resolve/stack.js';
-import { isNodeInternal } from '../source/script.js';
+import { isInternal } from '../source/script.js';
 import { runSync } from '../steps.js';
 import { callSites, type Entry, isNative } from './call-sites.js';
 import { scriptById } from './scripts.js';
@@ -37,7 +37,7 @@ export function inspect(stop: Stop, subjects: unknown[], entry: Entry): Inspecti
     probe.setSubjects(subjects);
 
     const homeContextId = stop.objectId === undefined ? 0 : contextOf(stop.objectId);
-    const isSkipped = (scriptId: string): boolean => isNodeInternal(link.scripts.get(scriptId)?.url ?? '');
+    const isSkipped = (scriptId: string): boolean => isInternal(link.scripts.get(scriptId)?.url ?? '');
     const { layout, batches } = planCapture(stop.callFrames, homeContextId, isSkipped);
     for (const { contextId, plans, objectIds } of batches) {
       const objectId = contextId === homeContextId ? stop.objectId : handleIn(stop, contextId);
@@ -70,7 +70,7 @@ function handleIn(stop: Stop, contextId: number): string | undefined {
   Reflect.set(meetingPlace, RENDEZVOUS_KEY, stop);
   try {
     const { result, exceptionDetails } = stop.link.post('Runtime.evaluate', {
-      expression: RENDEZVOUS_EXPRESSION,
+      expression: rendezvousExpression(RENDEZVOUS_KEY),
       contextId,
       includeCommandLineAPI: true,
       objectGroup: 'backtrace',

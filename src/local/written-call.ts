@@ -3,7 +3,7 @@ import { callAt, isIndirect } from '../resolve/passing.js';
 import { type Site, siteOf } from '../resolve/stack.js';
 import type { WrittenCall } from '../source/maps/authored-call.js';
 import type { Argument } from '../source/outline/model.js';
-import { isNodeInternal } from '../source/script.js';
+import { isInternal } from '../source/script.js';
 import { type CallSite, callSites, type Entry, isNative } from './call-sites.js';
 import { scriptOfSite } from './scripts.js';
 
@@ -15,7 +15,7 @@ export function unknownCall(helper: string, why: string, cause?: unknown): Auton
 
 /** Whether no code of the program made the call: a built-in such as `map`, or Node itself. */
 export function isForeignCaller(site: CallSite): boolean {
-  return isNative(site) || isNodeInternal(site.getScriptNameOrSourceURL() ?? '');
+  return isNative(site) || isInternal(site.getScriptNameOrSourceURL() ?? '');
 }
 
 /** The place in the program that a call site stands for; `null` in autoname's or a compiler's own code. */

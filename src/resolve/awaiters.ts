@@ -1,6 +1,6 @@
 import type { CallSite } from '../local/call-sites.js';
 import type { ListedScript } from '../source/listed-script.js';
-import { isNodeInternal } from '../source/script.js';
+import { isInternal } from '../source/script.js';
 import { pathOfUrl } from '../source/source-file.js';
 import type { Awaiter } from './evidence.js';
 
@@ -28,7 +28,7 @@ export function awaitersOf(
 ): Awaiter[] {
   const all = sites.length > 0 ? [...scripts.values()] : [];
   return sites.map(({ hash, url, offset }) => {
-    const alike = isNodeInternal(url) ? [] : all.filter((script) => script.hash === hash);
+    const alike = isInternal(url) ? [] : all.filter((script) => script.hash === hash);
     const script =
       alike.length > 1 ? alike.find((candidate) => pathOfUrl(candidate.url) === pathOfUrl(url)) : alike[0];
     return { scriptId: script?.scriptId ?? null, offset };

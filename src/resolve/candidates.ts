@@ -85,7 +85,41 @@ export function stackCandidate(sighting: Sighting, frame: Frame): Candidate {
   };
   if (!scope) return place(binding, -1, 0);
   const scopeOrder = scope.source ? FAR - scope.source.depth : frame.scopes.indexOf(scope);
-  return place(binding, scopeOrder, isWrapperParameter(name) ? WRAPPER_PARAMETERS.indexOf(name) - FAR : 0);
+  return place(binding, scopeOrder, undeclaredOrder(name));
+}
+
+/** A variable of a scope that a live function closes over. */
+export interface ClosureVariable {
+  name: string;
+  declaration: Declaration | undefined;
+  type: ScopeType;
+  /** The scope of the running code. */
+  source: Scope | null;
+  file: string | null;
+}
+
+/** Puts a variable that is on no stack as the naming rule takes it. `active` is its suspended function. */
+export function closureCandidate(found: ClosureVariable, active: Routine | undefined): Candidate {
+  const { name, declaration, type, source, file } = found;
+  const scope = declaration?.variable.scope ?? source;
+  const isActive = active !== undefined && source?.owner === active;
+  const written = declaration && kindOf(declaration.variable.scope, isActive ? scope?.owner : undefined);
+  const kind = type === 'script' ? type : (written ?? undeclaredKind(type, source));
+  const functionName = source?.owner.name ?? null;
+  const isTop = kind === 'module' || kind === 'script';
+  return {
+    binding: declaration
+      ? declaredBinding(declaration, kind)
+      : { name, scope: kind, frame: null, functionName, file, line: null, evidence: 'live' },
+    tier: !isTop ? TIER.closure : declaration?.variable.initial.kind === 'import' ? TIER.import : TIER.module,
+    // Deeper scopes are further in, and among equals the order is that of the file.
+    scopeOrder: isTop || !scope ? 0 : scope.start / 2 ** 32 - scope.depth,
+    declarationOrder: declaration?.variable.start ?? undeclaredOrder(name),
+  };
+}
+
+function undeclaredOrder(name: string): number {
+  return isWrapperParameter(name) ? WRAPPER_PARAMETERS.indexOf(name) - FAR : 0;
 }
 
 function undeclaredKind(type: ScopeType, source: Scope | null): ScopeKind {

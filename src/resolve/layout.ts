@@ -27,6 +27,7 @@ export interface Batch {
 export interface Layout {
   frames: CapturedFrame[];
   globalSlots: number[];
+  slotCount: number;
   isCut: boolean;
   /** The scopes of some context could not be brought to the probe, and count as empty. */
   missesContext?: boolean;
@@ -34,7 +35,7 @@ export interface Layout {
 
 /** Every probe starts with the global object of its own context in this slot. */
 export const HOME_GLOBAL_SLOT = 0;
-export const NO_FRAMES: Layout = { frames: [], globalSlots: [HOME_GLOBAL_SLOT], isCut: false };
+export const NO_FRAMES: Layout = { frames: [], globalSlots: [HOME_GLOBAL_SLOT], slotCount: 1, isCut: false };
 
 /** An object id is `<isolate>.<context>.<number>`. The protocol has no other way to tell a handle's context. */
 export function contextOf(objectId: string): number {
@@ -124,7 +125,10 @@ export function planCapture(
     }),
   );
   const globalSlots = [...singletons].filter(([key]) => key.startsWith('global')).map(([, { slot }]) => slot);
-  return { layout: { frames, globalSlots, isCut: callFrames.length > LIMITS.frames }, batches };
+  return {
+    layout: { frames, globalSlots, slotCount: nextSlot, isCut: callFrames.length > LIMITS.frames },
+    batches,
+  };
 }
 
 function shapeOf(shapes: Map<string, number>, key: string): number {

@@ -43,9 +43,14 @@ export interface Traits {
 }
 
 export interface Probe {
-  /** Adds slots. A 'live' one is copied now, so that later changes do not count. */
-  keep(plans: SlotPlan[], values: ArrayLike<unknown>): void;
-  setSubjects(values: unknown[]): void;
+  /** Adds slots, and gives the first one's number. A 'live' one is copied now, so later changes do not count. */
+  keep(plans: SlotPlan[], values: ArrayLike<unknown>): number;
+  /** Several values need `indexes`, the place of each. */
+  setSubjects(values: unknown[], indexes?: Map<unknown, number>): void;
+  /** Of that value among the subjects, or -1. */
+  indexOf(value: unknown): number;
+  /** The variables of a slot that hold objects. */
+  objectsIn(slot: number): [name: string, value: object][];
   traits(subjects: number[]): Traits[];
   /** The slots from `start` on, or up to `end`. */
   scan(start?: number, end?: number): SlotScan[];
@@ -160,7 +165,7 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
     const names = namesByShape.get(plan.shape ?? -1) ?? Object.keys(value as Copy);
     if (plan.shape !== undefined) namesByShape.set(plan.shape, names);
     if (plan.kind === 'copy') found.sample = names.slice(0, SAMPLE);
-    for (const name of names) {
+    for (const name of subjects.length > 0 || plan.onStack ? names : []) {
       const held = variable(value as Copy, name);
       if (plan.onStack && (held === ABSENT || (held === undefined && !marksLostVariables)))
         found.blank.push(name);
@@ -208,10 +213,19 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
         const value = index < values.length ? values[index] : Object.create(null);
         slots.push(plan.kind === 'live' ? copyOf(plan, value as object) : { plan, value });
       });
+      return slots.length - plans.length;
     },
-    setSubjects(values) {
+    indexOf,
+    objectsIn(slot) {
+      const { plan, value } = slots[slot] as (typeof slots)[number];
+      const copy = (plan.kind === 'value' ? { this: value } : value) as Copy;
+      return Object.keys(copy)
+        .map((name): [string, unknown] => [name, variable(copy, name)])
+        .filter((entry): entry is [string, object] => isObject(entry[1]) && entry[1] !== ABSENT);
+    },
+    setSubjects(values, places) {
       subjects = values;
-      indexes = values.length > 1 ? new Map(values.map((value, index) => [value, index])) : undefined;
+      indexes = values.length > 1 ? places : undefined;
     },
     traits: (wanted) =>
       wanted.map((index) => {

@@ -6,7 +6,9 @@
 export const RENDEZVOUS_KEY = 'autoname.rendezvous';
 
 /** To be evaluated with `includeCommandLineAPI`. */
-export const RENDEZVOUS_EXPRESSION = `require('node:inspector')['${RENDEZVOUS_KEY}']`;
+export function rendezvousExpression(key: string): string {
+  return `require('node:inspector')['${key}']`;
+}
 
 export const OTHER_CONTEXT_WARNING = {
   code: 'other-context',

@@ -5,6 +5,7 @@ export interface ListedScript extends ScriptInfo {
   scriptId: string;
   contextId: number;
   hasMap: boolean;
+  lineCount: number;
   /** For the cache: the same code under the same name reads the same, whatever its id. */
   key: string;
 }
@@ -19,6 +20,7 @@ export function listedScript(event: Protocol.Debugger.ScriptParsedEvent): Listed
     origin: { line: event.startLine, column: event.startColumn },
     contextId: event.executionContextId,
     hasMap: Boolean(event.sourceMapURL),
+    lineCount: event.endLine + (event.endColumn > 0 ? 1 : 0),
     key: `${hash} ${event.startLine} ${event.startColumn} ${url}`,
   };
 }

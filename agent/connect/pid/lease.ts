@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { AutonameError } from '../../../src/errors.js';
 import type { Channel } from '../channel.js';
 import type { Deadline } from '../deadline.js';
-import { discover } from '../discovery.js';
+import { addressOf, discover } from '../discovery.js';
 import { hasCode } from '../failures.js';
 import { connectToUrl } from '../own-connection.js';
 import { poll } from '../poll.js';
@@ -48,10 +48,8 @@ export function takeLease(channel: Channel, lease: Lease, pid: number, always: b
 }
 
 async function isOpen({ url }: Lease, deadline: Deadline): Promise<boolean> {
-  const { hostname, port } = new URL(url);
   try {
-    const address = { host: hostname.replace(/[[\]]/g, ''), port: Number(port) };
-    return (await discover(address, deadline, deadline.timeoutMs)) === url;
+    return (await discover(addressOf(url), deadline, deadline.timeoutMs)) === url;
   } catch (error) {
     if (hasCode(error, 'connection-refused', 'not-an-inspector')) return false;
     throw error;

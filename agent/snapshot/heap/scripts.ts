@@ -13,7 +13,7 @@ export interface Script {
   hasSourceMap: boolean;
 }
 
-const HIDDEN = /^node:|[\\/]node_modules[\\/]autoname[\\/]dist[\\/]/;
+const HIDDEN = /^(node|autoname):|[\\/]node_modules[\\/]autoname[\\/]dist[\\/]/;
 
 export class Scripts {
   readonly #graph: HeapGraph;

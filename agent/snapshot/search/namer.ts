@@ -2,7 +2,7 @@ import { LIMITS } from '../../../src/limits.js';
 import { applyNamingRule } from '../../../src/resolve/naming-rule.js';
 import type { Resolution, Warning } from '../../../src/results.js';
 import type { Holding } from '../../search/holder-groups.js';
-import { printable } from '../../search/path-text.js';
+import { morePathsWarning, printable } from '../../search/path-text.js';
 import { NONE } from '../heap/heap-graph.js';
 import { describe, hasIdentity } from '../heap/values.js';
 import type { HeapIndex } from '../heap-index.js';
@@ -15,7 +15,6 @@ import { type Link, Routes } from './routes.js';
 import {
   ambiguousBlockWarning,
   deadEndWarning,
-  morePathsWarning,
   noIdentityWarning,
   sourceMapWarning,
   unreadModuleWarning,

@@ -30,13 +30,6 @@ export function ambiguousBlockWarning(names: readonly string[]): Warning {
   };
 }
 
-export function morePathsWarning(): Warning {
-  return {
-    code: 'more-paths',
-    message: `More paths lead to it than the ${LIMITS.pathsPerObject} that are listed.`,
-  };
-}
-
 export function sourceMapWarning(file: string | null): Warning {
   return {
     code: 'generated-names',

@@ -1,5 +1,6 @@
 import type { SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping';
 import { lastAtOrBefore, type ZeroBased } from '../lines.js';
+import type { Range } from '../outline/model.js';
 import type { SourceFile } from '../source-file.js';
 
 export interface MappedSource {
@@ -71,6 +72,26 @@ export class SourceMap {
     return allGeneratedPositionsFor(this.#trace, needle)
       .map((found) => this.#offset(found.line - 1, found.column))
       .filter((offset) => offset >= 0);
+  }
+
+  /** The stretches of generated code that came from one line of a source, counted from 0. */
+  rangesOf(source: MappedSource, line: number): Range[] {
+    const index = this.sources.indexOf(source);
+    const ranges: Range[] = [];
+    this.#rows.forEach((row, rowIndex) => {
+      row.forEach((segment, at) => {
+        if (segment[1] !== index || segment[2] !== line) return;
+        const start = this.#offset(rowIndex, segment[0]);
+        const next = row[at + 1]
+          ? this.#offset(rowIndex, row[at + 1]?.[0] ?? 0)
+          : this.#offset(rowIndex + 1, 0);
+        const end = next < 0 ? this.generated.text.length : next;
+        const last = ranges.at(-1);
+        if (last?.end === start) last.end = end;
+        else if (start >= 0) ranges.push({ start, end });
+      });
+    });
+    return ranges;
   }
 
   #origin(rowIndex: number, segment: SourceMapSegment): Origin | undefined {

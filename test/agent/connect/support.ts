@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import type { Channel, Connection } from '../../../dist/agent/connect/channel.js';
-import { connect, type LiveTarget } from '../../../dist/agent/connect/connect.js';
+import { connect } from '../../../dist/agent/connect/connect.js';
 import { Deadline } from '../../../dist/agent/connect/deadline.js';
 import { currentSystem } from '../../../dist/agent/connect/system/current.js';
 import { fixture, onCleanUp } from '../../support/processes.mjs';
 
 export const obedient: string = fixture('connect/obedient.cjs');
 
-export async function connected(target: LiveTarget, timeoutMs = 20_000): Promise<Connection> {
+export async function connected(target, timeoutMs = 20_000): Promise<Connection> {
   const connection = await connect(target, new Deadline(timeoutMs));
   onCleanUp(() => connection.close());
   return connection;

@@ -1,12 +1,10 @@
 import { createRequire } from 'node:module';
 import type { Protocol } from 'devtools-protocol';
 import { expect, test } from 'vitest';
+import type { HeapGraph } from '../../../dist/agent/snapshot/heap/heap-graph.js';
 import { SnapshotLookup } from '../../../dist/agent/snapshot/lookup.js';
-import {
-  type HeapGraph,
-  SnapshotReader,
-  suspendedHolders,
-} from '../../../dist/agent/snapshot/suspended-holders.js';
+import { SnapshotReader } from '../../../dist/agent/snapshot/read/snapshot-reader.js';
+import { suspendedHolders } from '../../../dist/agent/snapshot/suspended-holders.js';
 import { onCleanUp, startInspected } from '../../support/processes.mjs';
 import { program, warning } from './snapshots.js';
 

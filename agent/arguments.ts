@@ -1,0 +1,49 @@
+/** Checks what callers pass, since many of them have no type checker. */
+import { checkOptions, typeName } from '../src/helpers/options.js';
+import type { LookupOptions, Subject, WaitOptions } from './api.js';
+
+const SUBJECTS = ['expression', 'objectId', 'heapId', 'instancesOf'] as const;
+
+export function checkWaitOptions(caller: string, options: WaitOptions | undefined): void {
+  checkOptions(caller, options, { timeoutMs: 'number', onProgress: 'function' });
+  if (options?.timeoutMs !== undefined && !(options.timeoutMs > 0)) {
+    throw new TypeError(`${caller}: timeoutMs must be above 0.`);
+  }
+  const signal: unknown = options?.signal;
+  if (signal !== undefined && typeof Reflect.get(Object(signal), 'addEventListener') !== 'function') {
+    throw new TypeError(`${caller}: signal must be an AbortSignal, not ${typeName(signal)}.`);
+  }
+}
+
+export function checkLookupOptions(options: LookupOptions | undefined): void {
+  checkWaitOptions('lookup', options);
+  checkOptions('lookup', options, {
+    inner: 'boolean',
+    deep: 'boolean',
+    allowSideEffects: 'boolean',
+    at: 'string',
+    if: 'string',
+    limit: 'number',
+  });
+  const { limit, at, if: condition } = options ?? {};
+  if (limit !== undefined && !(limit >= 1 && Math.floor(limit) === limit)) {
+    throw new TypeError('lookup: limit must be a whole number from 1.');
+  }
+  if (condition !== undefined && at === undefined) throw new TypeError('lookup: `if` needs `at`.');
+}
+
+/** The subject with its one field and no other. */
+export function checkedSubject(subject: unknown): Subject {
+  const given = SUBJECTS.filter((field) => Reflect.get(Object(subject), field) !== undefined);
+  const [field] = given;
+  if (field === undefined || given.length > 1) {
+    throw new TypeError(`lookup: the subject must be an object with exactly one of ${SUBJECTS.join(', ')}.`);
+  }
+  const value: unknown = Reflect.get(Object(subject), field);
+  if (typeof value !== 'string' && !(field === 'heapId' && typeof value === 'number')) {
+    throw new TypeError(
+      `lookup: ${field} must be a ${field === 'heapId' ? 'number' : 'string'}, not ${typeName(value)}.`,
+    );
+  }
+  return { [field]: value } as Subject;
+}

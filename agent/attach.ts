@@ -1,0 +1,53 @@
+import { LIMITS } from '../src/limits.js';
+import type { AttachOptions, Target, Unchecked } from './api.js';
+import { checkedSubject, checkLookupOptions, checkWaitOptions } from './arguments.js';
+import { Deadline } from './connect/deadline.js';
+
+const WAYS = ['pid', 'port', 'url', 'client', 'snapshot'];
+
+/**
+ * Attaches to a running Node process, or opens a heap snapshot.
+ *
+ * @example
+ * await using target = await attach({ pid });
+ * const { results } = await target.lookup({ expression: 'conn' }, { at: 'src/db.ts:42' });
+ */
+export async function attach(options: AttachOptions): Promise<Target> {
+  checkWaitOptions('attach', options);
+  if (WAYS.filter((way) => Reflect.get(Object(options), way) !== undefined).length !== 1) {
+    throw new TypeError(`attach: give exactly one of ${WAYS.join(', ')}.`);
+  }
+  const target = await open(options);
+  return {
+    async lookup(subject, lookupOptions) {
+      checkLookupOptions(lookupOptions);
+      return target.lookup(checkedSubject(subject), lookupOptions);
+    },
+    async send(method, params, sendOptions) {
+      checkWaitOptions('send', sendOptions);
+      if (typeof method !== 'string' || (params !== undefined && Object(params) !== params)) {
+        throw new TypeError('send takes the name of a protocol method, and its parameters as an object.');
+      }
+      return target.send(method, params, sendOptions);
+    },
+    close: () => target.close(),
+    [Symbol.asyncDispose]: () => target.close(),
+  };
+}
+
+/** Each kind loads its own code, which the other has no use for. */
+export async function open(options: AttachOptions, isLaunched = false): Promise<Unchecked> {
+  const file: unknown = Reflect.get(options, 'snapshot');
+  if (file !== undefined) {
+    if (typeof file !== 'string') throw new TypeError('attach: snapshot must be the path of a file.');
+    const { openSnapshot } =
+      require('./snapshot/snapshot-target.js') as typeof import('./snapshot/snapshot-target.js');
+    return openSnapshot(file, options);
+  }
+  const { connect } = require('./connect/connect.js') as typeof import('./connect/connect.js');
+  const { LiveTarget } = require('./live-target.js') as typeof import('./live-target.js');
+  return new LiveTarget(
+    await connect(options, new Deadline(options.timeoutMs ?? LIMITS.defaultTimeoutMs, options.signal)),
+    isLaunched,
+  );
+}

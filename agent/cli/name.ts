@@ -1,0 +1,96 @@
+import type { Report } from '../../src/results.js';
+import type { AttachTarget, LookupOptions, Progress, Subject } from '../api.js';
+import { open } from '../attach.js';
+import { Interruption } from './interruption.js';
+import { answerOf, reportLines } from './report-text.js';
+import { checkTarget, leave, type TargetFlags, withTarget } from './target.js';
+import { clearStatus, EXIT, note, print, printJson, status } from './terminal.js';
+
+export interface NameFlags extends TargetFlags {
+  instances?: string;
+  at?: string;
+  if?: string;
+  inner?: boolean;
+  all?: boolean;
+  deep?: boolean;
+  limit?: number;
+  allowSideEffects?: boolean;
+  json?: boolean;
+}
+
+export async function name(
+  text: string | undefined,
+  flags: NameFlags,
+  command: readonly string[],
+): Promise<number> {
+  const subject = subjectOf(text, flags);
+  checkTarget(flags, command, '--pid, --port, --url, --snapshot');
+  if (flags.if !== undefined && flags.at === undefined)
+    throw new TypeError('--if needs --at, the line to test it on.');
+  if (flags.snapshot === undefined) {
+    // A typing error is found before the target is touched.
+    (require('../search/question.js') as typeof import('../search/question.js')).questionOf(subject, flags);
+  }
+
+  for (;;) {
+    // Ctrl-Z stops a launched program with us.
+    const interruption = new Interruption({
+      catchesSuspend: command.length === 0 && flags.snapshot === undefined,
+    });
+    const exit = await withTarget(flags, command, interruption, async (target, launched) =>
+      show(await ask(target, launched !== undefined, subject, flags, interruption.signal), flags),
+    );
+    if (exit !== undefined && interruption.cause === 'SIGTSTP') return exit;
+    interruption.deliver();
+    if (interruption.cause !== 'SIGTSTP') return exit ?? EXIT.failed;
+  }
+}
+
+function subjectOf(text: string | undefined, { instances }: NameFlags): Subject {
+  if (text !== undefined && instances === undefined)
+    return text.startsWith('@') ? { heapId: text } : { expression: text };
+  if (text === undefined && instances !== undefined) return { instancesOf: instances };
+  throw new TypeError('Say what to name: give one of an expression, an @heapId and --instances <Class>.');
+}
+
+async function ask(
+  target: AttachTarget,
+  isLaunched: boolean,
+  subject: Subject,
+  flags: NameFlags,
+  signal: AbortSignal,
+): Promise<Report> {
+  const { timeout } = flags;
+  const waiting = { signal, onProgress, timeoutMs: timeout === undefined ? undefined : timeout * 1000 };
+  const options: LookupOptions = { ...flags, ...waiting };
+  const opened = await open({ ...target, ...waiting }, isLaunched);
+  try {
+    return await opened.lookup(subject, options);
+  } finally {
+    clearStatus();
+    await leave(opened);
+  }
+}
+
+/** What the user may have to act on stays on the screen, and is in logs. */
+function onProgress({ stage, message, done, total }: Progress): void {
+  if (done !== undefined) status(total ? `${message}: ${Math.floor((100 * done) / total)}%` : message);
+  else if (stage === 'searching') status(`${message}...`);
+  else note(message);
+}
+
+function show(report: Report, { json, all = false, inner = false }: NameFlags): number {
+  const { results, warnings = [], total } = report;
+  if (json) printJson(report);
+  else print(reportLines(report, { all, inner }));
+
+  const isNamed = results.some((result) => answerOf(result) !== undefined);
+  if (total === 0 && warnings.every(({ code }) => code !== 'no-such-class'))
+    note('The class has no live instances.');
+  else if (!isNamed && results.length === 1) note(`This ${results[0]?.object.description} has no name.`);
+  const messages = new Set(
+    [...warnings, ...results.flatMap((result) => result.warnings)].map(({ message }) => message),
+  );
+  for (const message of messages) note(`warning: ${message}`);
+  return isNamed ? EXIT.done : EXIT.nothingNamed;
+}

@@ -1,0 +1,126 @@
+import { Command, InvalidArgumentError } from 'commander';
+import { LIMITS } from '../../src/limits.js';
+import type { NameFlags } from './name.js';
+import type { RelayFlags } from './relay.js';
+import { EXIT } from './terminal.js';
+
+const EXAMPLES = `
+Examples:
+  autoname ps
+  autoname name conn --pid 4242 --at src/db.ts:42
+  autoname name --instances Pool --pid 4242
+
+Run \`autoname name --help\` for all the options.`;
+
+const NAME_EXAMPLES = `
+Examples:
+  What do the callers call this parameter?
+    autoname name conn --pid 4242 --at src/db.ts:42
+  Every variable that holds it, for one kind of request only:
+    autoname name req.user --pid 4242 --at api.js:17 --if 'req.method === "PUT"' --all
+  Who holds the instances of a class?
+    autoname name --instances Session --pid 4242
+  An object in a heap snapshot:
+    autoname name @12345 --snapshot leak.heapsnapshot
+  Start the program, and end it once there is an answer:
+    autoname name node --at parse.js:80 --kill -- node parse.js input.txt
+
+Exit status: 0 something was named, 1 nothing was, 2 it failed.`;
+
+const RELAY_EXAMPLES = `
+Example:
+  autoname relay --pid 4242 --listen 9230
+  node inspect 127.0.0.1:9230      then, at a breakpoint: exec $name(conn)`;
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+function seconds(text: string): number {
+  if (Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError('Give a number of seconds above 0.');
+}
+
+function withTarget(command: Command): Command {
+  return command
+    .optionsGroup('Target (one of these, or a command after --):')
+    .option('-p, --pid <pid>', 'a running Node process; it needs no flags', wholeNumber(1, 2 ** 31 - 1))
+    .option('--port <port>', 'an open inspector', wholeNumber(1, 65_535))
+    .option('--host <host>', 'for --port; loopback by default')
+    .option('--url <ws://...>', "an open inspector's address");
+}
+
+/** Runs the command line, and gives the exit status. Each command's code is loaded only when it is chosen. */
+export async function run(argv: readonly string[]): Promise<number> {
+  const divider = argv.includes('--') ? argv.indexOf('--') : argv.length;
+  const launch = argv.slice(divider + 1);
+  let status: number = EXIT.done;
+
+  const program = new Command('autoname')
+    .description('Tells what an object in a live Node.js program is called.')
+    .version((require('../../../package.json') as { version: string }).version)
+    .addHelpText('after', EXAMPLES)
+    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'autoname:')) })
+    .showHelpAfterError('Run it with --help for the options.')
+    .exitOverride();
+
+  program
+    .command('ps')
+    .description('list the Node processes on this machine')
+    .option('--json', 'print JSON')
+    .action(async ({ json = false }: { json?: boolean }) => {
+      await (require('./ps.js') as typeof import('./ps.js')).ps(json);
+    });
+
+  const name = program
+    .command('name')
+    .description('name an object')
+    .usage('<expression | @heapId | --instances Class> <target> [options] [-- node app.js]')
+    .argument('[expression]', 'JavaScript that gives the object, or the @id from a heap snapshot');
+  withTarget(name)
+    .option('--snapshot <file>', 'a .heapsnapshot file, gzipped or not')
+    .optionsGroup('Options:')
+    .option('--instances <Class>', 'name every live instance of a class')
+    .option('--at <file:line[:col]>', 'wait until this line runs')
+    .option('--if <condition>', 'for --at: only when this is true')
+    .option('--inner', 'give the innermost name, not the outermost')
+    .option('--all', 'list every variable that holds the object')
+    .option('--deep', 'also search suspended functions; takes a heap snapshot, which stops the target')
+    .option(
+      '--limit <N>',
+      `the most objects to list (default: ${LIMITS.defaultResults})`,
+      wholeNumber(1, 2 ** 31 - 1),
+    )
+    .option('--timeout <seconds>', `how long to wait (default: ${LIMITS.defaultTimeoutMs / 1000})`, seconds)
+    .option('--allow-side-effects', 'let the expression change the target')
+    .option('--kill', 'end a launched program once the answer is out')
+    .option('--json', 'print the whole report as JSON')
+    .addHelpText('after', NAME_EXAMPLES)
+    .action(async (expression: string | undefined, flags: NameFlags) => {
+      status = await (require('./name.js') as typeof import('./name.js')).name(expression, flags, launch);
+    });
+
+  const relay = program
+    .command('relay')
+    .description("add $name(x) to any debugger's console")
+    .usage('<target> [options] [-- node app.js]');
+  withTarget(relay)
+    .optionsGroup('Options:')
+    .option('--listen <port>', 'the loopback port for debuggers; 0 picks one', wholeNumber(0, 65_535), 9230)
+    .option(
+      '--timeout <seconds>',
+      `how long to wait for the target (default: ${LIMITS.defaultTimeoutMs / 1000})`,
+      seconds,
+    )
+    .option('--kill', 'end a launched program when the relay ends')
+    .addHelpText('after', RELAY_EXAMPLES)
+    .action(async (flags: RelayFlags) => {
+      status = await (require('./relay.js') as typeof import('./relay.js')).relay(flags, launch);
+    });
+
+  await program.parseAsync(argv.slice(0, divider), { from: 'user' });
+  return status;
+}

@@ -1,0 +1,12 @@
+export { AutonameError, type ErrorCode } from '../src/errors.js';
+export type { Binding, HolderGroup, Report, Resolution, ScopeKind, Warning } from '../src/results.js';
+export type {
+  AttachOptions,
+  LookupOptions,
+  Progress,
+  ProtocolClient,
+  Subject,
+  Target,
+  WaitOptions,
+} from './api.js';
+export { attach } from './attach.js';

@@ -1,0 +1,42 @@
+/*
+ * Everything in this folder is sent to the target as the text of its functions. So a function may use its
+ * arguments and the language's built-ins, and nothing else from its file. Only types may be imported.
+ */
+import type { LIMITS } from '../../src/limits.js';
+
+export interface Modules {
+  'node:fs': typeof import('node:fs');
+  'node:inspector': typeof import('node:inspector');
+  'node:perf_hooks': typeof import('node:perf_hooks');
+  'node:timers': typeof import('node:timers');
+  'node:url': typeof import('node:url');
+  'node:util/types': typeof import('node:util').types;
+  'node:v8': typeof import('node:v8');
+  'node:vm': typeof import('node:vm');
+}
+
+/** What our code needs from the program's own context. */
+export interface Host {
+  global: object;
+  /** Any function of that context. */
+  someFunction: object;
+  v8Version: string;
+  load<Name extends keyof Modules>(name: Name): Modules[Name];
+}
+
+export type Limits = typeof LIMITS;
+
+/** Work that pauses often, so that the program's event loop can turn in between. */
+export type Job = Generator<void, void, void>;
+
+/**
+ * Runs `code` in a context of its own, and calls the function that results. There the built-ins are
+ * untouched by the program, and `Runtime.queryObjects` never finds our objects.
+ */
+export function enterRealm(code: string, url: string, consoleRequire: Host['load'] | undefined): unknown {
+  const load = (process.getBuiltinModule ?? consoleRequire) as Host['load'];
+  const vm = load('node:vm');
+  const context = vm.createContext(vm.constants?.DONT_CONTEXTIFY ?? {}, { name: 'autoname' });
+  const host: Host = { global: globalThis, someFunction: () => {}, v8Version: process.versions.v8, load };
+  return vm.runInContext(code, context, url)(host);
+}

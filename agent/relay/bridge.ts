@@ -1,0 +1,129 @@
+import type { RawData, WebSocket } from 'ws';
+import { LIMITS } from '../../src/limits.js';
+import { OWN_SCHEME } from '../../src/source/script.js';
+import { closedByCaller } from '../connect/failures.js';
+import { isRecord, Session } from '../connect/session.js';
+import type { LiveTarget } from '../live-target.js';
+import { type Desk, handle, type Request } from './requests.js';
+import type { Upstream } from './upstream.js';
+
+/** Debuggers count their ids up from 0 or 1. Ours on the same connection go down from here. */
+const FIRST_OWN_ID = 2 ** 31 - 1;
+/** V8 writes a message's id or method first, so a heap snapshot's chunks need not be parsed. */
+const HEAD = /^\{"(?:id":(\d+)|method":"([\w.]+)")/;
+const HEAD_BYTES = 80;
+
+/** One debugger's connection to the target. Messages pass unchanged and in order, except those for us. */
+export class Bridge {
+  readonly closed: Promise<void>;
+  readonly #client: WebSocket;
+  readonly #upstream: Upstream;
+  readonly #session: Session;
+  readonly #desk: Desk;
+  readonly #ending = new AbortController();
+  readonly #ownIds = new Set<number>();
+  readonly #ownContexts = new Set<unknown>();
+  /** The program's context, once the debugger has enabled `Runtime` and so has a console. */
+  #contextId: unknown;
+  /** What the debugger has sent while we answer an earlier message. */
+  #backlog: Buffer[] | undefined;
+
+  constructor(client: WebSocket, upstream: Upstream, target: LiveTarget) {
+    this.#client = client;
+    this.#upstream = upstream;
+    this.#session = new Session(({ id, method, params }) => {
+      this.#ownIds.add(FIRST_OWN_ID - id);
+      upstream.socket.send(JSON.stringify({ id: FIRST_OWN_ID - id, method, params }));
+    });
+    this.#desk = {
+      channel: this.#session,
+      target,
+      signal: this.#ending.signal,
+      warn: (message) => this.#warn(message),
+    };
+    const gone = (socket: WebSocket): Promise<void> =>
+      new Promise((resolve) => socket.once('close', () => resolve()));
+    const [clientGone, targetGone] = [gone(client), gone(upstream.socket)];
+    void Promise.race([clientGone, targetGone]).then(() => this.close());
+    this.closed = Promise.all([clientGone, targetGone]).then(() => {});
+    client.on('error', () => {}).on('message', (data: RawData) => this.#fromClient(data as Buffer));
+    upstream.socket.on('message', (data: RawData) => this.#fromTarget(data as Buffer));
+  }
+
+  close(): Promise<void> {
+    if (!this.#ending.signal.aborted) {
+      this.#ending.abort();
+      this.#session.end(closedByCaller());
+      this.#upstream.socket.resume();
+      void this.#upstream.close();
+      this.#client.close();
+      const timer = setTimeout(() => this.#client.terminate(), LIMITS.leaveStepMs);
+      void this.closed.then(() => clearTimeout(timer));
+    }
+    return this.closed;
+  }
+
+  #fromClient(data: Buffer): void {
+    if (this.#backlog) return void this.#backlog.push(data);
+    const request = data.includes('$name') || data.includes('Autoname.') ? parsed(data) : undefined;
+    const handling =
+      typeof request?.id === 'number' ? handle(request as unknown as Request, this.#desk) : undefined;
+    if (!handling) return void this.#upstream.socket.send(data, { binary: false });
+
+    this.#backlog = [];
+    void handling.then((outcome) => {
+      if (outcome && 'reply' in outcome) this.#client.send(JSON.stringify(outcome.reply));
+      else this.#upstream.socket.send(outcome ? JSON.stringify(outcome.forward) : data, { binary: false });
+      const waiting = this.#backlog ?? [];
+      this.#backlog = undefined;
+      for (const next of waiting) this.#fromClient(next);
+    });
+  }
+
+  #fromTarget(data: Buffer): void {
+    const [, id, method] = HEAD.exec(data.toString('latin1', 0, HEAD_BYTES)) ?? [];
+    if (this.#ownIds.delete(Number(id))) {
+      this.#session.receive({ ...parsed(data), id: FIRST_OWN_ID - Number(id) });
+    } else if (method === undefined || !this.#isAboutUs(method, data)) {
+      const { socket } = this.#upstream;
+      const isFull = this.#client.bufferedAmount > LIMITS.relayBufferBytes;
+      if (isFull) socket.pause();
+      this.#client.send(data, { binary: false }, isFull ? () => socket.resume() : undefined);
+    }
+  }
+
+  #warn(message: string): void {
+    if (this.#contextId === undefined) return;
+    const args = [{ type: 'string', value: message }];
+    const params = { type: 'warning', args, executionContextId: this.#contextId, timestamp: Date.now() };
+    this.#client.send(JSON.stringify({ method: 'Runtime.consoleAPICalled', params }));
+  }
+
+  /** Our code in the target has scripts and a context, which a debugger would list as the program's. */
+  #isAboutUs(method: string, data: Buffer): boolean {
+    const params = (): Record<string, unknown> => Object(parsed(data)?.params);
+    switch (method) {
+      case 'Debugger.scriptParsed':
+        return data.includes(`"url":"${OWN_SCHEME}`);
+      case 'Runtime.executionContextCreated': {
+        const { name, id } = Object(params().context);
+        if (name !== 'autoname') this.#contextId ??= id;
+        return name === 'autoname' && this.#ownContexts.add(id).has(id);
+      }
+      case 'Runtime.executionContextDestroyed':
+        return this.#ownContexts.delete(params().executionContextId);
+      default:
+        return false;
+    }
+  }
+}
+
+function parsed(data: Buffer): Record<string, unknown> | undefined {
+  try {
+    const message: unknown = JSON.parse(data.toString());
+    return isRecord(message) ? message : undefined;
+  } catch {
+    // The other side has its own words for that.
+    return undefined;
+  }
+}

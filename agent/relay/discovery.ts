@@ -1,0 +1,59 @@
+import type { IncomingMessage } from 'node:http';
+import { pathToFileURL } from 'node:url';
+import type { Protocol } from 'devtools-protocol';
+import { LIMITS } from '../../src/limits.js';
+import { addressOf, fetchText } from '../connect/discovery.js';
+import type { LiveTarget } from '../live-target.js';
+import { OWN_CODE } from '../thread/own-code.js';
+
+export interface About {
+  version: string;
+  /** The program's main file, or '' while it waits for a debugger. */
+  script: string;
+  /** The inspector's description of its protocol, which chrome-remote-interface asks for. */
+  protocol: unknown;
+}
+
+export async function describeTarget(target: LiveTarget, inspectorUrl: string): Promise<About> {
+  const { result } = await target.send<Protocol.Runtime.EvaluateResponse>('Runtime.evaluate', {
+    expression: `process.version + ' ' + (process.argv?.[1] ?? '')${OWN_CODE}`,
+    disableBreaks: true,
+    silent: true,
+  });
+  const [, version = '', script = ''] = /^(v\S+) (.*)$/s.exec(String(result.value)) ?? [];
+  return { version, script, protocol: await protocolOf(inspectorUrl) };
+}
+
+/** `undefined` if only the WebSocket is within reach, as behind some proxies. */
+async function protocolOf(inspectorUrl: string): Promise<unknown> {
+  try {
+    return JSON.parse(
+      await fetchText(addressOf(inspectorUrl), '/json/protocol', AbortSignal.timeout(LIMITS.discoveryMs)),
+    );
+  } catch {
+    return undefined;
+  }
+}
+
+/** What Node's inspector answers at these paths, with the relay's address; `undefined` for any other path. */
+export function discoveryAnswer({ url = '', headers }: IncomingMessage, id: string, about: About): unknown {
+  const path = url.replace(/\/?(\?.*)?$/, '');
+  if (path === '/json/version') return { Browser: `node.js/${about.version}`, 'Protocol-Version': '1.1' };
+  if (path === '/json/protocol') return about.protocol;
+  if (path !== '/json' && path !== '/json/list') return undefined;
+  // The debugger's own name for us, which behind a forwarded port is not the one that we listen on.
+  const address = `${headers.host}/${id}`;
+  const query = `experiments=true&v8only=true&ws=${address}`;
+  return [
+    {
+      description: 'node.js instance',
+      devtoolsFrontendUrl: `devtools://devtools/bundled/js_app.html?${query}`,
+      devtoolsFrontendUrlCompat: `devtools://devtools/bundled/inspector.html?${query}`,
+      id,
+      title: `${about.script || 'node'} (autoname)`,
+      type: 'node',
+      url: about.script ? pathToFileURL(about.script).href : 'file://',
+      webSocketDebuggerUrl: `ws://${address}`,
+    },
+  ];
+}

@@ -1,0 +1,171 @@
+import type { Protocol } from 'devtools-protocol';
+import { AutonameError, messageOf } from '../../src/errors.js';
+import { LIMITS } from '../../src/limits.js';
+import type { Resolution } from '../../src/results.js';
+import type { Channel } from '../connect/channel.js';
+import { Deadline } from '../connect/deadline.js';
+import { isRefusal } from '../connect/session.js';
+import type { LiveTarget } from '../live-target.js';
+import type { Handle } from '../search/subject/subjects.js';
+import { OWN_CODE } from '../thread/own-code.js';
+import { type ConsoleCall, consoleCalls } from './console-calls.js';
+
+export interface Request {
+  id: number;
+  method: string;
+  params?: Record<string, unknown>;
+}
+
+/** What it takes to answer one debugger. */
+export interface Desk {
+  /** The debugger's own session, where its object ids and frames are valid. */
+  channel: Channel;
+  target: LiveTarget;
+  signal: AbortSignal;
+  /** Shows a line in the debugger's console. */
+  warn(message: string): void;
+}
+
+/** `undefined` means that the request goes to the target as it came. */
+export type Outcome = { reply: object } | { forward: Request } | undefined;
+
+const OBJECT_GROUP = 'autoname-console';
+/** The protocol's codes for an error. */
+const [INVALID_PARAMS, SERVER_ERROR] = [-32602, -32000];
+
+/** Takes on a request that is for us. The promise never rejects. */
+export function handle(request: Request, desk: Desk): Promise<Outcome> | undefined {
+  const { id, method, params } = request;
+  if (method === 'Autoname.lookup') {
+    return lookupMethod(params ?? {}, desk).then((reply) => ({ reply: { id, ...reply } }));
+  }
+  const isEvaluation = method === 'Runtime.evaluate' || method === 'Debugger.evaluateOnCallFrame';
+  const calls = isEvaluation && typeof params?.expression === 'string' ? consoleCalls(params.expression) : [];
+  return calls.length > 0 ? withAnswers(request, calls, desk).catch(() => undefined) : undefined;
+}
+
+async function resolve(handle: Handle, inner: boolean, framesOnly: boolean, desk: Desk): Promise<Resolution> {
+  const { channel, target, signal } = desk;
+  const wanted = { kind: 'handle', ...handle, channel } as const;
+  const { results } = await target.answer({ wanted, inner, deep: false, limit: 1, framesOnly }, { signal });
+  return results[0] as Resolution;
+}
+
+async function lookupMethod(
+  { objectId, inner = false }: Record<string, unknown>,
+  desk: Desk,
+): Promise<object> {
+  if (typeof objectId !== 'string' || typeof inner !== 'boolean') {
+    return {
+      error: {
+        code: INVALID_PARAMS,
+        message: 'Autoname.lookup takes { objectId: string, inner?: boolean }.',
+      },
+    };
+  }
+  try {
+    return { result: await resolve({ objectId }, inner, false, desk) };
+  } catch (error) {
+    const data = error instanceof AutonameError ? error.code : undefined;
+    return { error: { code: SERVER_ERROR, message: messageOf(error), data } };
+  }
+}
+
+/** Writes each call's answer in its place. The target evaluates the rest, and shapes the reply as was asked. */
+async function withAnswers(request: Request, calls: readonly ConsoleCall[], desk: Desk): Promise<Outcome> {
+  const { method, params = {} } = request;
+  const deadline = new Deadline(LIMITS.defaultTimeoutMs, desk.signal);
+  const { callFrameId, contextId, uniqueContextId, includeCommandLineAPI, throwOnSideEffect, timeout } =
+    params;
+  const setting = {
+    callFrameId,
+    contextId,
+    uniqueContextId,
+    includeCommandLineAPI,
+    throwOnSideEffect,
+    timeout,
+  };
+  const evaluate: Evaluate = (code) =>
+    deadline.race(
+      desk.channel.send(method as 'Runtime.evaluate', {
+        ...(setting as object),
+        expression: code + OWN_CODE,
+        objectGroup: OBJECT_GROUP,
+        disableBreaks: true,
+        silent: true,
+      }),
+    );
+  try {
+    // The program has its own, or `autoname/register`'s.
+    if ((await evaluate(`typeof ${calls[0]?.helper}`)).result.value === 'function') return undefined;
+    let expression = '';
+    let end = 0;
+    for (const call of calls) {
+      expression +=
+        String(params.expression).slice(end, call.start) + (await answer(call, evaluate, params, desk));
+      end = call.end;
+    }
+    return {
+      forward: {
+        ...request,
+        params: { ...params, expression: expression + String(params.expression).slice(end) },
+      },
+    };
+  } finally {
+    desk.channel.send('Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP }).catch(() => {});
+  }
+}
+
+type Evaluate = (code: string) => Promise<Protocol.Runtime.EvaluateResponse>;
+
+function throwing(message: string): string {
+  return `(() => { throw new Error(${JSON.stringify(message)}); })()`;
+}
+
+/** Code that stands for the call. */
+async function answer(
+  call: ConsoleCall,
+  evaluate: Evaluate,
+  params: Record<string, unknown>,
+  desk: Desk,
+): Promise<string> {
+  const { helper, argumentText, isDependent } = call;
+  if (isDependent) {
+    return throwing(
+      `Through the relay, ${helper}() can't be in a function or a loop, or follow other code. Call it by itself, or preload autoname/register.`,
+    );
+  }
+  // A console shows a result while the user still types, and wants nothing to come of that.
+  const isEager = params.throwOnSideEffect === true;
+  const { result, exceptionDetails } = await evaluate(
+    `((all) => (all[1] = !!all[1]?.inner, all))([${argumentText}])`,
+  );
+  // The target throws it again, in its own words, if the evaluation gets that far.
+  if (exceptionDetails || result.objectId === undefined)
+    return `([${argumentText}], ${throwing(`${helper}() could not evaluate its argument.`)})`;
+  try {
+    const { objectId } = result;
+    const functionDeclaration = `function () { return this[1]; ${OWN_CODE}}`;
+    const inner = await desk.channel.send('Runtime.callFunctionOn', { objectId, functionDeclaration });
+    const variable = isInnermost(params.callFrameId) ? call.variable : undefined;
+    const found = await resolve(
+      { objectId, isBoxed: true, variable },
+      inner.result.value === true,
+      isEager,
+      desk,
+    );
+    if (isEager && found.name === null) return throwing('Press Enter to search further.');
+    if (!isEager) for (const { message } of found.warnings) desk.warn(`autoname: ${message}`);
+    if (!isEager && found.name === null && found.paths.length > 0)
+      desk.warn(`autoname: No variable holds it, but ${found.paths[0]} leads to it.`);
+    return `(${JSON.stringify(helper === '$name' ? found.name : found.bindings.map(({ name }) => name))})`;
+  } catch (error) {
+    if (isRefusal(error)) throw error;
+    return throwing(messageOf(error));
+  }
+}
+
+/** A frame's id is `<isolate>.<context>.<depth>`. */
+function isInnermost(callFrameId: unknown): boolean {
+  return typeof callFrameId === 'string' && callFrameId.endsWith('.0');
+}

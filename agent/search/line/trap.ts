@@ -1,0 +1,98 @@
+import { hasCode } from '../../connect/failures.js';
+import { isRefusal } from '../../connect/session.js';
+import type { Breakpoint, BreakpointPlace, CallFrames, Pause } from '../../thread/breakpoints.js';
+import { OWN_CODE } from '../../thread/own-code.js';
+import type { Visit } from '../../thread/visit.js';
+import { type Capture, capturePause, type InFrame } from '../capture.js';
+import { explained, failureOf, guarded, NotDefined } from '../subject/evaluation.js';
+
+export interface TrapPlan {
+  place: BreakpointPlace;
+  expression: InFrame | undefined;
+  condition: InFrame | undefined;
+  /** Decides whether a pause here counts. A promise means that it does not, and holds the pause meanwhile. */
+  admit(callFrames: CallFrames): boolean | Promise<void>;
+  onCapture(finish: () => Promise<Capture>, callFrames: CallFrames): void;
+  onFailure(error: unknown): void;
+}
+
+/**
+ * One breakpoint and its condition. V8 evaluates a condition without a pause, but also without a check for
+ * side effects or typing errors. So we evaluate it ourselves at first, and hand it to V8 once it has passed.
+ */
+export class Trap {
+  readonly #visit: Visit;
+  readonly #plan: TrapPlan;
+  #breakpoint: Breakpoint | undefined;
+  #retiring: Breakpoint | undefined;
+  #isTrusted: boolean;
+
+  constructor(visit: Visit, plan: TrapPlan) {
+    this.#visit = visit;
+    this.#plan = plan;
+    this.#isTrusted = plan.condition?.expression.allowSideEffects ?? true;
+  }
+
+  /** Resolves with where V8 has put it. */
+  arm(): Breakpoint['locations'] {
+    const { place, condition } = this.#plan;
+    const isTrusted = this.#isTrusted;
+    const earlier = this.#breakpoint;
+    this.#breakpoint = this.#visit.thread.pauses.breakpoints.add(
+      { ...place, condition: condition && isTrusted ? condition.code + OWN_CODE : '' },
+      (callFrames, pause) => this.spring(callFrames, pause, isTrusted),
+    );
+    // The old one stays until the new one is set, and what it catches meanwhile still counts.
+    const { locations } = this.#breakpoint;
+    this.#retiring = earlier;
+    void locations.catch(() => {}).then(() => earlier?.remove());
+    return locations;
+  }
+
+  disarm(): void {
+    this.#retiring?.remove();
+    this.#breakpoint?.remove();
+    this.#breakpoint = undefined;
+  }
+
+  /** `isChecked` if V8 has found the condition true. */
+  spring(callFrames: CallFrames, pause: Pause, isChecked: boolean): Promise<void> | undefined {
+    const { admit, condition, expression, onCapture } = this.#plan;
+    const admitted = this.#breakpoint !== undefined && admit(callFrames);
+    if (admitted !== true) return admitted || undefined;
+    const visit = this.#visit;
+    if (!condition || isChecked) {
+      onCapture(capturePause(visit, callFrames, pause, expression), callFrames);
+      return undefined;
+    }
+    const verdict = visit.thread.channel.send('Debugger.evaluateOnCallFrame', {
+      ...guarded(visit, condition.expression),
+      callFrameId: callFrames[0]?.callFrameId ?? '',
+      expression: `!!${condition.code}${OWN_CODE}`,
+    });
+    // Kept in case the condition holds: waiting for the verdict would cost the target a round trip.
+    const finish = capturePause(visit, callFrames, pause, expression);
+    verdict.then(
+      ({ result, exceptionDetails }) => {
+        const failure = exceptionDetails && failureOf(exceptionDetails, condition.expression);
+        if (!this.#breakpoint) return;
+        if (failure instanceof NotDefined || hasCode(failure, 'side-effects')) this.#plan.onFailure(failure);
+        else if (!failure && result.value === true) onCapture(finish, callFrames);
+        else this.#trust();
+      },
+      (error: unknown) => {
+        const failure = explained(error, condition.expression);
+        // A refusal means that somebody ended the pause first.
+        if (!isRefusal(failure)) this.#plan.onFailure(failure);
+      },
+    );
+    return undefined;
+  }
+
+  #trust(): void {
+    this.#visit.bench.post('discard', null).catch(() => {});
+    if (this.#isTrusted) return;
+    this.#isTrusted = true;
+    this.arm();
+  }
+}

@@ -1,0 +1,135 @@
+import { AutonameError } from '../../src/errors.js';
+import { OWN_SCHEME } from '../../src/source/script.js';
+import type { Channel } from '../connect/channel.js';
+import type { Scripts } from './scripts.js';
+import { newId } from './toolbox.js';
+
+/** What the debugger is needed for at the moment. */
+export interface Needs {
+  breakpoints: boolean;
+  /** To pause wherever the program is. */
+  pause: boolean;
+}
+
+const NOTHING: Needs = { breakpoints: false, pause: false };
+
+/**
+ * Keeps `Debugger` on for as long as any look-up needs it, set so that it stops the program for nothing else.
+ * If the owner of the session has it on, it is neither changed nor turned off.
+ */
+export class DebuggerSwitch {
+  readonly #channel: Channel;
+  readonly #scripts: Scripts;
+  readonly #onReset: () => void;
+  #users = 0;
+  #turn = 0;
+  #ready: Promise<void> | undefined;
+  #isOurs = false;
+  #switching = 0;
+  #needs = NOTHING;
+
+  /** `onReset` is called when the debugger is turned on afresh, and so knows of no pause yet. */
+  constructor(channel: Channel, scripts: Scripts, onReset: () => void) {
+    this.#channel = channel;
+    this.#scripts = scripts;
+    this.#onReset = onReset;
+  }
+
+  /** We turned it on. */
+  get isOurs(): boolean {
+    return this.#isOurs;
+  }
+
+  /** A pause that is reported now began before we listened. */
+  get isSwitching(): boolean {
+    return this.#switching > 0;
+  }
+
+  /** Resolves once every script, and any pause, has been reported. */
+  get ready(): Promise<void> {
+    return this.#ready ?? Promise.resolve();
+  }
+
+  /** Each call needs a `release`, even if it fails. */
+  acquire(): Promise<void> {
+    this.#users++;
+    this.#ready ??= this.#turnOn(this.#turn);
+    return this.#ready;
+  }
+
+  async release(): Promise<void> {
+    if (--this.#users > 0) return;
+    this.#ready = undefined;
+    this.#turn++;
+    if (!this.#isOurs) return;
+    this.#isOurs = false;
+    this.#needs = NOTHING;
+    this.#scripts.listed.clear();
+    await this.#channel.send('Debugger.disable');
+  }
+
+  meet(needs: Needs): void {
+    if (!this.#isOurs) return;
+    const before = this.#needs;
+    this.#needs = needs;
+    if (isBlind(needs) !== isBlind(before)) this.#blackbox();
+    if (needs.breakpoints !== before.breakpoints) this.#activate();
+  }
+
+  /**
+   * Turns it off and on again, which ends a pause unless another debugger holds it. If one does, the pause is
+   * reported again. Breakpoints are lost.
+   */
+  cycle(): void {
+    this.#channel.send('Debugger.disable').catch(() => {});
+    this.#ready = this.#enable();
+    this.#ready.catch(() => {});
+  }
+
+  async #turnOn(turn: number): Promise<void> {
+    // The protocol has no way to ask whether it is on, but only then is a new script reported.
+    const url = `${OWN_SCHEME}ping/${newId()}`;
+    const expression = `0\n//# sourceURL=${url}`;
+    await this.#channel.send('Runtime.evaluate', { expression, disableBreaks: true, silent: true });
+    if (turn !== this.#turn) return;
+    if (!this.#scripts.withUrl(url)) {
+      this.#isOurs = true;
+      this.#scripts.listed.clear();
+      await this.#enable();
+    } else if (![...this.#scripts.listed.values()].some((script) => script.url.startsWith('node:'))) {
+      throw new AutonameError(
+        'unsupported',
+        'Debugger was enabled on this client before autoname could see its scripts. Call attach({ client }) first, or disable and enable Debugger again.',
+      );
+    }
+  }
+
+  async #enable(): Promise<void> {
+    const channel = this.#channel;
+    this.#onReset();
+    this.#switching++;
+    // Until the settings are in place, a `debugger;` statement would stop the program.
+    channel.send('Debugger.setSkipAllPauses', { skip: true }).catch(() => {});
+    const enabled = channel
+      .send('Debugger.enable', { maxScriptsCacheSize: 0 })
+      .finally(() => this.#switching--);
+    if (isBlind(this.#needs)) this.#blackbox();
+    this.#activate();
+    await Promise.all([enabled, channel.send('Debugger.setSkipAllPauses', { skip: false })]);
+  }
+
+  #activate(): void {
+    this.#channel.send('Debugger.setBreakpointsActive', { active: this.#needs.breakpoints }).catch(() => {});
+  }
+
+  #blackbox(): void {
+    const skipAnonymous = isBlind(this.#needs);
+    const patterns = skipAnonymous ? ['.*'] : [];
+    this.#channel.send('Debugger.setBlackboxPatterns', { patterns, skipAnonymous }).catch(() => {});
+  }
+}
+
+/** In a blackboxed script breakpoints fire and `debugger;` does not, but neither does a request to pause. */
+function isBlind({ breakpoints, pause }: Needs): boolean {
+  return breakpoints && !pause;
+}

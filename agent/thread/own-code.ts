@@ -1,0 +1,27 @@
+import type { Protocol } from 'devtools-protocol';
+import { AutonameError } from '../../src/errors.js';
+import { OWN_SCHEME } from '../../src/source/script.js';
+import { meansFinished, targetExited } from '../connect/failures.js';
+
+/** Ends each piece of code that we evaluate, so that its frames and its script are known to be ours. */
+export const OWN_CODE = `\n//# sourceURL=${OWN_SCHEME}agent\n`;
+
+/** For an exception from our own code. */
+export function failureInTarget(details: Protocol.Runtime.ExceptionDetails): AutonameError {
+  if (meansFinished(details)) return targetExited();
+  const [what] = (details.exception?.description ?? details.text).split('\n');
+  return new AutonameError(
+    'protocol-error',
+    `autoname's code failed in the target (${what}). Try again, and report it if it happens again.`,
+    { cause: details },
+  );
+}
+
+/** Of a call to our own code. */
+export async function resultOf(
+  reply: Promise<Protocol.Runtime.CallFunctionOnResponse>,
+): Promise<Protocol.Runtime.RemoteObject> {
+  const { result, exceptionDetails } = await reply;
+  if (exceptionDetails) throw failureInTarget(exceptionDetails);
+  return result;
+}

@@ -1,0 +1,153 @@
+import type { Protocol } from 'devtools-protocol';
+import { LIMITS } from '../../src/limits.js';
+import type { Channel } from '../connect/channel.js';
+import { Breakpoints, type CallFrames, type Pause, type PauseHandler } from './breakpoints.js';
+import { DebuggerSwitch } from './debugger-switch.js';
+import { OWN_CODE } from './own-code.js';
+import type { Scripts } from './scripts.js';
+
+export const FOREIGN: Pause = { heldMs: Promise.resolve(0) };
+
+interface Request {
+  onPause: PauseHandler;
+  /** A pause that is reported before the reply to `Debugger.pause` is not the one that we asked for. */
+  isAccepted: boolean;
+  done(): void;
+}
+
+/** Tells our pauses of one thread from other people's, and ends ours. */
+export class Pauses {
+  readonly debugger: DebuggerSwitch;
+  readonly breakpoints: Breakpoints;
+  /** We have started a program that waited for a debugger, so `--inspect-brk`'s first pause is ours to end. */
+  hasStartedProgram = false;
+  readonly #channel: Channel;
+  readonly #scripts: Scripts;
+  #foreign: CallFrames | undefined;
+  #request: Request | undefined;
+  #lastRequest: Promise<unknown> = Promise.resolve();
+  #recheck: NodeJS.Timeout | undefined;
+
+  constructor(channel: Channel, scripts: Scripts) {
+    this.#channel = channel;
+    this.#scripts = scripts;
+    this.debugger = new DebuggerSwitch(channel, scripts, () => this.#forget());
+    this.breakpoints = new Breakpoints(channel, () => this.#declareNeeds());
+    // One promise step later, when the replies that arrived earlier have been seen.
+    channel.on('Debugger.paused', (event) => queueMicrotask(() => this.#onPaused(event)));
+    channel.on('Debugger.resumed', () => queueMicrotask(() => this.#forget()));
+  }
+
+  /** The frames of a pause that somebody else holds. */
+  async foreign(): Promise<CallFrames | undefined> {
+    await this.debugger.ready;
+    return this.#foreign;
+  }
+
+  /** Pauses the thread wherever it is, unless it is paused already. Gives `false` if it would not pause. */
+  interrupt(onPause: PauseHandler): Promise<boolean> {
+    const asked = this.#lastRequest.then(() => this.#ask(onPause));
+    this.#lastRequest = asked.catch(() => {});
+    return asked;
+  }
+
+  /** Resolves once nothing that we have asked for can still stop the program. */
+  get settled(): Promise<unknown> {
+    return Promise.all([this.#lastRequest, this.breakpoints.settled]);
+  }
+
+  async #ask(onPause: PauseHandler): Promise<boolean> {
+    const held = await this.foreign();
+    if (held) {
+      onPause(held, FOREIGN);
+      return true;
+    }
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      return await new Promise<boolean>((resolve, reject) => {
+        const request: Request = { onPause, isAccepted: false, done: () => resolve(true) };
+        this.#request = request;
+        this.#declareNeeds();
+        // An idle program pauses in whatever code runs next, so we give it some.
+        const poke = (): void => {
+          const expression = `(() => {})()${OWN_CODE}`;
+          this.#channel.send('Runtime.evaluate', { expression }).then(() => resolve(false), reject);
+        };
+        this.#channel.send('Debugger.pause').then(() => {
+          request.isAccepted = true;
+          if (this.#request === request) timer = setTimeout(poke, LIMITS.pauseMs);
+        }, reject);
+      });
+    } finally {
+      clearTimeout(timer);
+      this.#request = undefined;
+      this.#declareNeeds();
+    }
+  }
+
+  #declareNeeds(): void {
+    this.debugger.meet({ breakpoints: this.breakpoints.any, pause: this.#request !== undefined });
+  }
+
+  #forget(): void {
+    this.#foreign = undefined;
+    clearTimeout(this.#recheck);
+  }
+
+  #onPaused({ callFrames, reason, data, hitBreakpoints = [] }: Protocol.Debugger.PausedEvent): void {
+    const { ours, handlers, isShared } = this.breakpoints.hit(hitBreakpoints);
+    const request = this.#request;
+    this.#request = undefined;
+    if (request) handlers.push(request.onPause);
+
+    const reasons: { reason: string }[] = reason === 'ambiguous' ? (data?.reasons ?? []) : [{ reason }];
+    const isStart = this.hasStartedProgram && reasons.some((one) => one.reason === 'Break on start');
+    const isAsked = reason === 'other' && (ours > 0 || request?.isAccepted === true);
+    if ((isStart || isAsked) && !isShared && !this.debugger.isSwitching) this.#serve(callFrames, handlers);
+    else {
+      for (const handler of handlers) handler(callFrames, FOREIGN)?.catch(() => {});
+      this.#join(callFrames);
+    }
+    request?.done();
+  }
+
+  #serve(callFrames: CallFrames, handlers: readonly PauseHandler[]): void {
+    const since = performance.now();
+    let resume = (): void => {};
+    const heldMs = new Promise<number>((resolve) => {
+      const measure = (): void => resolve(performance.now() - since);
+      resume = () => void this.#channel.send('Debugger.resume').then(measure, measure);
+    });
+    const waits: Promise<void>[] = [];
+    try {
+      for (const handler of handlers) {
+        const wait = handler(callFrames, { heldMs });
+        if (wait) waits.push(wait);
+      }
+    } finally {
+      if (waits.length === 0) resume();
+      else void Promise.allSettled(waits).then(resume);
+    }
+  }
+
+  /**
+   * V8 does not say whose pause it is. It may be nobody's: a `debugger;` statement that fired because we
+   * listen, or the pause of a debugger that has since left. Only stepping out of it tells.
+   */
+  #join(callFrames: CallFrames): void {
+    this.#foreign = callFrames;
+    if (!this.debugger.isOurs) return;
+    const stepOut = (): void => {
+      if (!this.debugger.isOurs) return;
+      this.debugger.cycle();
+      this.breakpoints.rearm();
+    };
+    // A look-up inside the program ends its own pause within a millisecond or two.
+    const isInProcess =
+      this.#scripts.listed.get(callFrames[0]?.location.scriptId ?? '')?.url === 'node:inspector';
+    clearTimeout(this.#recheck);
+    if (this.debugger.isSwitching || isInProcess)
+      this.#recheck = setTimeout(stepOut, LIMITS.foreignPauseMs).unref();
+    else stepOut();
+  }
+}

@@ -1,0 +1,113 @@
+import { randomInt } from 'node:crypto';
+import type { Protocol } from 'devtools-protocol';
+import { AutonameError } from '../../src/errors.js';
+import { LIMITS } from '../../src/limits.js';
+import { callSitesIn } from '../../src/local/call-sites.js';
+import { awaitingSites } from '../../src/resolve/awaiters.js';
+import { createProbe, marksLostVariables } from '../../src/resolve/probe.js';
+import { RENDEZVOUS_KEY } from '../../src/resolve/rendezvous.js';
+import { readFilesWith } from '../../src/source/disk.js';
+import { OWN_SCHEME } from '../../src/source/script.js';
+import type { Channel } from '../connect/channel.js';
+import { createClosures } from '../inside/closures.js';
+import { enterRealm } from '../inside/host.js';
+import { createInstances } from '../inside/instances.js';
+import { createMembers } from '../inside/members.js';
+import { createPaths } from '../inside/paths.js';
+import { createToolbox } from '../inside/toolbox.js';
+import { createWorkbench, type Parts } from '../inside/workbench.js';
+import { failureInTarget, OWN_CODE, resultOf } from './own-code.js';
+
+const PARTS: Parts = {
+  awaitingSites,
+  callSitesIn,
+  createClosures,
+  createInstances,
+  createMembers,
+  createPaths,
+  createProbe,
+  createWorkbench,
+  marksLostVariables,
+  readFilesWith,
+};
+
+/** Unique also among several autonames on one target. */
+export function newId(): number {
+  return randomInt(2 ** 47);
+}
+
+function bootstrap(url: string): string {
+  const parts = Object.entries(PARTS).map(([name, part]) => `${name}: ${part}`);
+  const args = [`{ ${parts.join(',\n')} }`, JSON.stringify(LIMITS), JSON.stringify(RENDEZVOUS_KEY)];
+  const code = `'use strict'; (host) => (${createToolbox})(host, ${args.join(', ')})`;
+  return `(${enterRealm})(${JSON.stringify(code)}, '${url}', typeof require === 'function' ? require : undefined)${OWN_CODE}`;
+}
+
+/** Our code in one thread of the target. It is sent when first needed, and goes when its handle does. */
+export class Toolbox {
+  /** Of the script that it is compiled as. */
+  readonly url = `${OWN_SCHEME}toolbox/${newId()}`;
+  readonly #channel: Channel;
+  #installed: Promise<void> | undefined;
+  #objectId: string | undefined;
+
+  constructor(channel: Channel) {
+    this.#channel = channel;
+  }
+
+  ready(): Promise<void> {
+    this.#installed ??= this.#install().catch((error: unknown) => {
+      this.#installed = undefined;
+      throw error;
+    });
+    return this.#installed;
+  }
+
+  owns(objectId: string): boolean {
+    return objectId === this.#objectId;
+  }
+
+  /** Gives a handle on a new workbench. */
+  async openPort(id: number, objectGroup: string): Promise<string> {
+    return (await resultOf(this.#call(`open(${id})`, objectGroup))).objectId ?? '';
+  }
+
+  async closePort(id: number): Promise<void> {
+    if (this.#objectId !== undefined) await this.#call(`close(${id})`, this.url);
+  }
+
+  async release(): Promise<void> {
+    if (this.#installed) await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.url });
+  }
+
+  #call(call: string, objectGroup: string): Promise<Protocol.Runtime.CallFunctionOnResponse> {
+    return this.#channel.send('Runtime.callFunctionOn', {
+      objectId: this.#objectId ?? '',
+      functionDeclaration: `function () { return this.${call}; ${OWN_CODE}}`,
+      objectGroup,
+      silent: true,
+    });
+  }
+
+  async #install(): Promise<void> {
+    const { result, exceptionDetails } = await this.#channel.send('Runtime.evaluate', {
+      expression: bootstrap(this.url),
+      objectGroup: this.url,
+      includeCommandLineAPI: true,
+      disableBreaks: true,
+      silent: true,
+    });
+    if (!exceptionDetails) {
+      this.#objectId = result.objectId;
+      return;
+    }
+    const failure = failureInTarget(exceptionDetails);
+    await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.url });
+    if (failure.code === 'target-exited') throw failure;
+    throw new AutonameError(
+      'unsupported',
+      "autoname can't run its code in this target. It must be Node.js 20 or later, with `process` and `node:vm` intact.",
+      { cause: failure },
+    );
+  }
+}
