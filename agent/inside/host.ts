@@ -8,6 +8,7 @@ export interface Modules {
   'node:fs': typeof import('node:fs');
   'node:inspector': typeof import('node:inspector');
   'node:perf_hooks': typeof import('node:perf_hooks');
+  'node:process': NodeJS.Process;
   'node:timers': typeof import('node:timers');
   'node:url': typeof import('node:url');
   'node:util/types': typeof import('node:util').types;
@@ -33,8 +34,7 @@ export type Job = Generator<void, void, void>;
  * Runs `code` in a context of its own, and calls the function that results. There the built-ins are
  * untouched by the program, and `Runtime.queryObjects` never finds our objects.
  */
-export function enterRealm(code: string, url: string, consoleRequire: Host['load'] | undefined): unknown {
-  const load = (process.getBuiltinModule ?? consoleRequire) as Host['load'];
+export function enterRealm(code: string, url: string, load: Host['load']): unknown {
   const vm = load('node:vm');
   const context = vm.createContext(vm.constants?.DONT_CONTEXTIFY ?? {}, { name: 'autoname' });
   const host: Host = { global: globalThis, someFunction: () => {}, v8Version: process.versions.v8, load };

@@ -54,7 +54,7 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
       return port;
     },
     close(id) {
-      ports.get(id)?.methods.leave();
+      ports.get(id)?.methods.close();
       ports.delete(id);
     },
   };

@@ -37,6 +37,7 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
   let evaluation = (): unknown => undefined;
   let timer: NodeJS.Timeout | undefined;
   let stayUntil = 0;
+  let isOver = false;
 
   const newProbe = (): Probe => {
     const made = parts.createProbe(types, marksLostVariables);
@@ -75,10 +76,16 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
     ...parts.createInstances(host, () => probe, addSubjects, limits),
     ...parts.createPaths(host, () => probe, parts.createMembers(host, limits), addSubjects, limits),
 
-    stay,
-    /** As `stay`, but only if that has been asked for. */
+    /** Before the program has started, Node's timers don't work yet. */
+    stayOnceStarted(): void {
+      host.load('node:process').nextTick(() => isOver || stay(limits.stayMs));
+    },
+    /** Has no effect unless the program is being kept already. */
     extendStay: (ms: number): void => (timer ? stay(ms) : undefined),
-    leave,
+    close(): void {
+      isOver = true;
+      leave();
+    },
     /** Lets go of a pause that turned out not to be the wanted one. */
     discard(): void {
       leave();

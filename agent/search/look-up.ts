@@ -1,7 +1,5 @@
 import { AutonameError, messageOf } from '../../src/errors.js';
-import { LIMITS } from '../../src/limits.js';
 import type { Report } from '../../src/results.js';
-import { Deadline } from '../connect/deadline.js';
 import { hasCode } from '../connect/failures.js';
 import type { Thread } from '../thread/thread.js';
 import { captureNow } from './capture.js';
@@ -34,8 +32,7 @@ export async function lookUp(tour: Tour, question: Question): Promise<Report> {
   const threads = hit && expression ? [hit.visit.thread] : everyThread;
 
   const search = async (thread: Thread): Promise<Naming> => {
-    const opening = tour.visit(thread);
-    const visit = await (thread === main ? opening : new Deadline(LIMITS.workerAnswerMs).race(opening));
+    const visit = await tour.visitPromptly(thread);
     const scene = hit?.visit === visit ? hit : new Scene(visit, await captureNow(visit, expression));
     return new Naming(scene, await subjectsIn(scene, wanted), question).search();
   };

@@ -27,7 +27,6 @@ export class Naming {
   /** Subjects whose variables have been looked for. The starts of paths become subjects too. */
   #searched: number;
   #followsPaths = false;
-  #cut: string | undefined;
 
   constructor(scene: Scene, subjects: Subjects, question: Question) {
     this.scene = scene;
@@ -88,12 +87,15 @@ export class Naming {
 
   async #followPaths(subjects: number[]): Promise<void> {
     this.#followsPaths = true;
-    this.#cut = await searchPaths(this.scene, subjects);
+    const cut = await searchPaths(this.scene, subjects);
     const groups = await this.scene.visit.bench.ask('pathGroups', null);
     await this.#nameStarts();
     for (const { subjects: members, path } of groups) {
       const holding = { holder: this.#written(path, holderText), named: false };
       for (const member of members) if (!this.holdings[member]?.named) this.holdings[member] = holding;
+    }
+    if (cut && subjects.some((subject) => this.holdings[subject]?.holder === null)) {
+      this.scene.warnings.push({ code: 'search-cut', message: `A path may be missing: the search ${cut}.` });
     }
   }
 
@@ -121,15 +123,9 @@ export class Naming {
         'This is a primitive, which has no identity: a variable with an equal value need not be its name.';
       return { code: 'no-identity', message };
     }
-    if (this.#cut) {
-      return {
-        code: 'search-cut',
-        message: `A path may be missing: the search ${this.#cut}. Try --snapshot.`,
-      };
-    }
     const next = this.#question.deep
       ? "A promise, a WeakMap, a proxy, a bound function or Node itself may hold it: DevTools' Memory panel lists such retainers."
       : 'A suspended async function may hold it: --deep searches those.';
-    return { code: 'unnamed-holder', message: `No variable holds it or leads to it. ${next}` };
+    return { code: 'unnamed-holder', message: `No variable or path was found for an object. ${next}` };
   }
 }

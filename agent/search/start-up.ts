@@ -19,7 +19,7 @@ export async function awaitStartUp(tour: Tour): Promise<void> {
     );
   }
   const { bench, thread } = await tour.visit(tour.main);
-  await bench.ask('stay', LIMITS.stayMs);
+  await bench.ask('stayOnceStarted', null);
   await tour.startProgram();
   tour.tell({ stage: 'waiting', message: 'Waiting for the program to go idle' });
 

@@ -77,6 +77,14 @@ export class Tour {
     return entry.opened;
   }
 
+  /** As `visit`, but gives up on a worker that is blocked, so that the other threads can still answer. */
+  visitPromptly(thread: Thread): Promise<Visit> {
+    const opening = this.visit(thread);
+    return thread === this.main
+      ? opening
+      : new Deadline(LIMITS.workerAnswerMs, this.deadline.signal).race(opening);
+  }
+
   /** Resolves once `listener` knows the workers that exist. A second call only waits for the first. */
   async meetWorkers(listener?: WorkerListener, holdNewWorkers = false): Promise<void> {
     if (this.#listener) return;

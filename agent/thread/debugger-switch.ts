@@ -11,6 +11,7 @@ export interface Needs {
   pause: boolean;
 }
 
+const ALWAYS_LOADED = 'node:events';
 const NOTHING: Needs = { breakpoints: false, pause: false };
 
 /**
@@ -65,7 +66,10 @@ export class DebuggerSwitch {
     this.#isOurs = false;
     this.#needs = NOTHING;
     this.#scripts.listed.clear();
-    await this.#channel.send('Debugger.disable');
+    const disabled = this.#channel.send('Debugger.disable');
+    // V8 remembers this for the session's next `Debugger.enable`, which may be its owner's.
+    this.#channel.send('Debugger.setBreakpointsActive', { active: true }).catch(() => {});
+    await disabled;
   }
 
   meet(needs: Needs): void {
@@ -96,7 +100,7 @@ export class DebuggerSwitch {
       this.#isOurs = true;
       this.#scripts.listed.clear();
       await this.#enable();
-    } else if (![...this.#scripts.listed.values()].some((script) => script.url.startsWith('node:'))) {
+    } else if (!this.#scripts.withUrl(ALWAYS_LOADED)) {
       throw new AutonameError(
         'unsupported',
         'Debugger was enabled on this client before autoname could see its scripts. Call attach({ client }) first, or disable and enable Debugger again.',

@@ -1,8 +1,13 @@
 import type { ScriptCache } from '../../src/source/script-cache.js';
 import type { Channel } from '../connect/channel.js';
+import type { Deadline } from '../connect/deadline.js';
+import { poll } from '../connect/poll.js';
+import { OWN_CODE } from './own-code.js';
 import { Pauses } from './pauses.js';
 import { Scripts } from './scripts.js';
 import { Toolbox } from './toolbox.js';
+
+const HAS_LOADER = `!!globalThis.process?.moduleLoadList?.includes('NativeModule internal/modules/cjs/loader')${OWN_CODE}`;
 
 /** One thread of the target, and what all look-ups in it share. */
 export class Thread {
@@ -16,8 +21,10 @@ export class Thread {
   hasOwnHeapIds = false;
   /** A snapshot's pieces don't say whose they are, so the next one waits for this. */
   lastSnapshot: Promise<unknown> = Promise.resolve();
+  #mayBeStarting: boolean;
 
-  constructor(channel: Channel, id: number, cache: ScriptCache) {
+  constructor(channel: Channel, id: number, cache: ScriptCache, mayBeStarting = false) {
+    this.#mayBeStarting = mayBeStarting;
     this.channel = channel;
     this.id = id;
     this.scripts = new Scripts(channel, cache);
@@ -26,5 +33,19 @@ export class Thread {
     channel.on('HeapProfiler.addHeapSnapshotChunk', () => {
       this.hasOwnHeapIds = false;
     });
+  }
+
+  /** Our commands interrupt a new worker at any point, also while Node is half way through loading a module of ours. */
+  async started(deadline: Deadline): Promise<void> {
+    if (!this.#mayBeStarting) return;
+    await poll(deadline, async () => {
+      const { result } = await this.channel.send('Runtime.evaluate', {
+        expression: HAS_LOADER,
+        disableBreaks: true,
+        silent: true,
+      });
+      return result.value === false ? undefined : true;
+    });
+    this.#mayBeStarting = false;
   }
 }

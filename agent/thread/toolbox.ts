@@ -36,11 +36,11 @@ export function newId(): number {
   return randomInt(2 ** 47);
 }
 
-function bootstrap(url: string): string {
+function bootstrap(url: string, loader: string): string {
   const parts = Object.entries(PARTS).map(([name, part]) => `${name}: ${part}`);
   const args = [`{ ${parts.join(',\n')} }`, JSON.stringify(LIMITS), JSON.stringify(RENDEZVOUS_KEY)];
   const code = `'use strict'; (host) => (${createToolbox})(host, ${args.join(', ')})`;
-  return `(${enterRealm})(${JSON.stringify(code)}, '${url}', typeof require === 'function' ? require : undefined)${OWN_CODE}`;
+  return `(${enterRealm})(${JSON.stringify(code)}, '${url}', ${loader})${OWN_CODE}`;
 }
 
 /** Our code in one thread of the target. It is sent when first needed, and goes when its handle does. */
@@ -89,11 +89,12 @@ export class Toolbox {
     });
   }
 
-  async #install(): Promise<void> {
+  /** Before Node 20.16 and 22.3 only the console's `require` loads a module. Making that runs more of Node. */
+  async #install(loader: 'process.getBuiltinModule' | 'require' = 'process.getBuiltinModule'): Promise<void> {
     const { result, exceptionDetails } = await this.#channel.send('Runtime.evaluate', {
-      expression: bootstrap(this.url),
+      expression: bootstrap(this.url, loader),
+      includeCommandLineAPI: loader === 'require',
       objectGroup: this.url,
-      includeCommandLineAPI: true,
       disableBreaks: true,
       silent: true,
     });
@@ -104,6 +105,7 @@ export class Toolbox {
     const failure = failureInTarget(exceptionDetails);
     await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.url });
     if (failure.code === 'target-exited') throw failure;
+    if (loader !== 'require') return this.#install('require');
     throw new AutonameError(
       'unsupported',
       "autoname can't run its code in this target. It must be Node.js 20 or later, with `process` and `node:vm` intact.",

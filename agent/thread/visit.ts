@@ -38,6 +38,7 @@ export class Visit {
 
   async open(): Promise<this> {
     const { thread, deadline } = this;
+    await thread.started(deadline);
     await deadline.race(thread.toolbox.ready());
     if (this.#closing) throw closedByCaller();
     this.#usesDebugger = true;

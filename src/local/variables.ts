@@ -1,7 +1,7 @@
 import { AutonameError } from '../errors.js';
 import type { Frame } from '../resolve/stack.js';
 import { surroundingFrames } from '../resolve/surroundings.js';
-import { accessByName, accessTo, declarationNamed, ownDeclarations } from '../resolve/visible.js';
+import { accessByName, accessTo, declarationNamed, isUnset, ownDeclarations } from '../resolve/visible.js';
 import type { Declaration } from '../source/maps/declarations.js';
 import { isConstant } from '../source/outline/model.js';
 import type { Inspection } from './driver.js';
@@ -10,12 +10,6 @@ import type { Inspection } from './driver.js';
 export type Reading = { value: unknown } | 'unset' | 'lost';
 
 const NEVER_UNDEFINED = new Set(['object', 'array', 'instance', 'function', 'class']);
-
-export function isUnset({ site }: Frame, { variable }: Declaration): boolean {
-  if (variable.kind !== 'lexical' || variable.scope.owner !== site?.written.scope?.owner) return false;
-  const isDeclaredEmpty = variable.initial.kind === 'nothing' || !isConstant(variable);
-  return site.written.offset < (isDeclaredEmpty ? variable.start : variable.setAt);
-}
 
 function readDeclared({ probe }: Inspection, frames: readonly Frame[], declaration: Declaration): Reading {
   if (frames.some((frame) => isUnset(frame, declaration))) return 'unset';

@@ -1,5 +1,5 @@
 import { asWritten, type Declaration } from '../source/maps/declarations.js';
-import { chainOf, type Scope, type Variable, variableNamed } from '../source/outline/model.js';
+import { chainOf, isConstant, type Scope, type Variable, variableNamed } from '../source/outline/model.js';
 import type { Script } from '../source/script.js';
 import type { Access } from './probe.js';
 import type { Frame, Site } from './stack.js';
@@ -91,4 +91,11 @@ export function ownDeclarations({ site }: Frame): Declaration[] {
     }
   }
   return [...byName.values()];
+}
+
+/** Whether the frame has yet to run the declaration. Node 20 shows such a variable as `undefined`. */
+export function isUnset({ site }: Frame, { variable }: Declaration): boolean {
+  if (variable.kind !== 'lexical' || variable.scope.owner !== site?.written.scope?.owner) return false;
+  const isDeclaredEmpty = variable.initial.kind === 'nothing' || !isConstant(variable);
+  return site.written.offset < (isDeclaredEmpty ? variable.start : variable.setAt);
 }

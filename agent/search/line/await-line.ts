@@ -36,10 +36,20 @@ export async function awaitLine(tour: Tour, question: LineQuestion): Promise<Sce
 
   try {
     const isWaiting = await tour.isWaiting();
-    const arming = watch(main);
-    await tour.meetWorkers((worker) => watch(worker), isWaiting);
+    const arming = [watch(main)];
+    const onWorker = (worker: Thread): Promise<void> => {
+      const armed = watch(worker);
+      arming.push(
+        tour.visitPromptly(worker).then(
+          () => armed,
+          () => {},
+        ),
+      );
+      return armed;
+    };
+    await tour.meetWorkers(onWorker, isWaiting);
     // Raced with the hit, so that a failure need not wait for the rest.
-    await Promise.race([arming, hit]);
+    await Promise.race([Promise.all(arming), hit]);
     if (isWaiting) await tour.startProgram();
     const note = isWaiting || watches.some(({ hasFile }) => hasFile) ? '' : ' (the file is not loaded yet)';
     tour.tell({ stage: 'waiting', message: `Waiting for ${question.place.label} to run${note}` });

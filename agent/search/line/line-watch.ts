@@ -11,7 +11,7 @@ import type { Capture } from '../capture.js';
 import type { Expression } from '../subject/expression.js';
 import { gatePlaces } from './gates.js';
 import { escapeRegex, type Place } from './place.js';
-import { matchesAmong, noSuchLine, type Spot, spotsIn } from './spots.js';
+import { checkSlide, matchesAmong, noSuchLine, type Spot, spotsIn } from './spots.js';
 import { Trap, type TrapPlan } from './trap.js';
 
 export interface LineQuestion {
@@ -143,7 +143,7 @@ export class LineWatch {
       );
     }
     const at = site.script.placeOf(site.offset);
-    return this.#trap(() => this.#warnings(path, line), {
+    return this.#trap(async () => this.#warnings(path, line), {
       place: { urlRegex: `^${escapeRegex(listed.url)}$`, lineNumber: at.line, columnNumber: at.column },
       expression: expression && code ? { expression, code } : undefined,
       condition: condition && test ? { expression: condition, code: test } : undefined,
@@ -153,16 +153,16 @@ export class LineWatch {
   }
 
   #trap(
-    warnings: (callFrames: CallFrames) => Warning[],
+    warnings: (callFrames: CallFrames) => Promise<Warning[]>,
     plan: Omit<TrapPlan, 'onCapture' | 'onFailure'>,
   ): Trap {
     const onCapture: TrapPlan['onCapture'] = (finish, callFrames) => {
       this.isSprung = true;
       this.#disarm();
       this.#stopWaitingForFile();
-      const notes = warnings(callFrames);
       finish().then(
-        (capture) => this.#resolve({ ...capture, warnings: notes }),
+        (capture) =>
+          warnings(callFrames).then((notes) => this.#resolve({ ...capture, warnings: notes }), this.#reject),
         (error: unknown) => {
           this.isSprung = false;
           // Somebody ended the pause before we had read it.
@@ -178,11 +178,14 @@ export class LineWatch {
     return this.#visit.thread.scripts.listed.get(top?.location.scriptId ?? '');
   }
 
-  #warningsAt(callFrames: CallFrames): Warning[] {
-    return this.#warnings(
-      pathOfUrl(this.#scriptOf(callFrames)?.url ?? ''),
-      callFrames[0]?.location.lineNumber ?? 0,
-    );
+  /** For the breakpoint that V8 placed by itself. */
+  async #warningsAt([top]: CallFrames): Promise<Warning[]> {
+    const { place } = this.#question;
+    const { scriptId = '', lineNumber: line = 0, columnNumber: column = 0 } = top?.location ?? {};
+    const script = line === place.line ? null : await this.#visit.script(scriptId);
+    if (!script) return [];
+    checkSlide(place, { file: script.generated, offset: script.offsetOf({ line, column }) ?? 0 });
+    return this.#warnings(script.generated.path ?? place.file, line);
   }
 
   #warnings(path: string, line: number): Warning[] {

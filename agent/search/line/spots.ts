@@ -5,9 +5,9 @@ import { type Site, siteOf } from '../../../src/resolve/stack.js';
 import { declarationNamed } from '../../../src/resolve/visible.js';
 import type { ListedScript } from '../../../src/source/listed-script.js';
 import type { MappedSource } from '../../../src/source/maps/source-map.js';
-import type { Range } from '../../../src/source/outline/model.js';
+import { contains, type Range, scopeAt } from '../../../src/source/outline/model.js';
 import { isInternal, type Script } from '../../../src/source/script.js';
-import { pathOfUrl } from '../../../src/source/source-file.js';
+import { type Position, pathOfUrl } from '../../../src/source/source-file.js';
 import { isRefusal } from '../../connect/session.js';
 import { isOwnScript } from '../../thread/scripts.js';
 import type { Visit } from '../../thread/visit.js';
@@ -89,13 +89,37 @@ export async function spotsIn(
     for (let line = place.line; line <= last; line++) {
       const sites = await sitesOn(visit, match, line, line === place.line ? place.column : undefined);
       const chosen = place.column === undefined ? whereDeclared(sites, names) : sites.slice(0, 1);
+      const [site] = chosen;
+      if (!site) continue;
+      if (!match.source) checkSlide(place, { file: match.script.generated, offset: site.offset });
+      else if (site.written.file === match.source.file) checkSlide(place, site.written);
       spots.push(...chosen.map((site) => ({ listed: match.listed, site, path: pathOf(match), line })));
-      if (chosen.length > 0) break;
+      break;
     }
   }
   const [first] = matches;
   if (first && spots.length === 0) throw noSuchLine(place, pathOf(first), lineCount(first));
   return spots;
+}
+
+/**
+ * Throws unless a position may stand for the line that was asked for. V8 has no stopping places in a function that
+ * nothing refers to, and the next one is then in unrelated code.
+ */
+export function checkSlide(place: Place, { file, offset: to }: Position): void {
+  const line = file.lines.placeOf(to).line;
+  if (line <= place.line) return;
+  if (line - place.line > LIMITS.lineSlack) throw noSuchLine(place, file.path ?? place.file, undefined);
+  const { lines, outline, text } = file;
+  const from = lines.offsetOf({ line: place.line, column: 0 }) ?? to;
+  for (const { index } of text.slice(from, to).matchAll(/\S+/g)) {
+    const routine = outline && scopeAt(outline, from + index).owner;
+    if (!routine || routine.kind === 'top' || contains(routine, to)) continue;
+    throw new AutonameError(
+      'no-such-line',
+      `${place.label} can never run: it is in a function that nothing uses. Choose another line.`,
+    );
+  }
 }
 
 function lineCount({ source, script }: Match): number | undefined {

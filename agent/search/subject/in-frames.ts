@@ -2,7 +2,7 @@ import { AutonameError } from '../../../src/errors.js';
 import type { Access } from '../../../src/resolve/probe.js';
 import type { Frame } from '../../../src/resolve/stack.js';
 import { surroundingFrames } from '../../../src/resolve/surroundings.js';
-import { accessByName, accessTo, declarationNamed } from '../../../src/resolve/visible.js';
+import { accessByName, accessTo, declarationNamed, isUnset } from '../../../src/resolve/visible.js';
 import type { NamedAccess } from '../../inside/workbench.js';
 import type { Scene } from '../scene.js';
 import { evaluateWith, NotDefined, subjectFrom } from './evaluation.js';
@@ -22,6 +22,7 @@ export async function evaluateInFrames(scene: Scene, expression: Expression): Pr
   if (!innermost) return undefined;
   const variables: NamedAccess[] = [];
   for (const name of expression.names) {
+    refuseIfUnset(innermost, name);
     const accesses = accessesTo(frames, name);
     const access = accesses[(await visit.bench.ask('readable', accesses)).indexOf(true)];
     if (access) variables.push([name, access]);
@@ -48,13 +49,16 @@ function accessesTo(frames: readonly Frame[], name: string): Access[] {
   });
 }
 
+function refuseIfUnset(frame: Frame, name: string): void {
+  const declaration = frame.site ? declarationNamed(frame.site, name) : undefined;
+  if (!declaration || !isUnset(frame, declaration)) return;
+  throw new AutonameError('bad-expression', `${name} has no value yet at that place. Use a later line.`);
+}
+
 /** A module's variable of the same name would be another object than the one that is meant. */
 function refuseIfLost({ site }: Frame, name: string): void {
   const variable = site ? declarationNamed(site, name)?.variable : undefined;
-  if (!site || !variable || variable.scope.kind === 'top') return;
-  if (variable.scope.owner === site.written.scope?.owner && variable.setAt > site.written.offset) {
-    throw new AutonameError('bad-expression', `${name} has no value yet at that place. Use a later line.`);
-  }
+  if (!variable || variable.scope.kind === 'top') return;
   throw new AutonameError(
     'optimized-out',
     `${name} is gone at that place: V8 or a minifier drops a variable that no code uses any more. Use --at with a line that uses it.`,
