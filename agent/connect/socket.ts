@@ -1,11 +1,10 @@
 import { EventEmitter, once } from 'node:events';
-import type { Writable } from 'node:stream';
 import type { WebSocket } from 'ws';
 import { AutonameError, messageOf } from '../../src/errors.js';
-import { LIMITS } from '../../src/limits.js';
 import { type Client, clientSession } from './client-session.js';
 import type { Deadline } from './deadline.js';
 import { unreachable } from './discovery.js';
+import { farewellFor } from './farewell.js';
 import { garbled, isRecord, type Session } from './session.js';
 
 /**
@@ -45,24 +44,6 @@ function guardMessages(socket: WebSocket, session: Session): void {
   });
 }
 
-/**
- * Ends the TCP stream, so that the target reads what was sent last, and sends no WebSocket close frame.
- * Node 20 to 26 crash with SIGSEGV if their inspector is closed, say by another autoname, while they
- * answer such a frame: three clients coming and going did it within 200 cycles.
- */
-export function shut(socket: WebSocket, stream: Writable | undefined): Promise<void> {
-  if (socket.readyState === socket.CLOSED) return Promise.resolve();
-  return new Promise((resolve) => {
-    // A stopped target never ends its half.
-    const timer = setTimeout(() => socket.terminate(), LIMITS.leaveStepMs);
-    socket.once('close', () => {
-      clearTimeout(timer);
-      resolve();
-    });
-    stream?.end();
-  });
-}
-
 function handshakeFailure(url: string, error: unknown): AutonameError {
   if (error instanceof AutonameError) return error;
   if (isRecord(error) && typeof error.syscall === 'string') return unreachable(new URL(url).host, error);
@@ -91,10 +72,7 @@ export async function openSocket(
   // The client makes its socket a few promise steps later, and no message can arrive within this turn.
   await new Promise(setImmediate);
   const socket = client._ws;
-  let stream: Writable | undefined;
-  socket?.once('upgrade', (response) => {
-    stream = response.socket;
-  });
+  const shut = socket && farewellFor(socket);
   if (socket) guardMessages(socket, session);
   try {
     await deadline.race(connected);
@@ -102,5 +80,5 @@ export async function openSocket(
     socket?.terminate();
     throw handshakeFailure(url, error);
   }
-  return { session, closed: session.ended.then(() => socket && shut(socket, stream)) };
+  return { session, closed: session.ended.then(() => shut?.()) };
 }

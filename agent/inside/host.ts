@@ -19,8 +19,8 @@ export interface Modules {
 /** What our code needs from the program's own context. */
 export interface Host {
   global: object;
-  /** Any function of that context. */
-  someFunction: object;
+  /** A function of that context, so a timer that has it keeps nothing of ours alive. */
+  doNothing(): void;
   v8Version: string;
   load<Name extends keyof Modules>(name: Name): Modules[Name];
 }
@@ -37,6 +37,6 @@ export type Job = Generator<void, void, void>;
 export function enterRealm(code: string, url: string, load: Host['load']): unknown {
   const vm = load('node:vm');
   const context = vm.createContext(vm.constants?.DONT_CONTEXTIFY ?? {}, { name: 'autoname' });
-  const host: Host = { global: globalThis, someFunction: () => {}, v8Version: process.versions.v8, load };
+  const host: Host = { global: globalThis, doNothing: () => {}, v8Version: process.versions.v8, load };
   return vm.runInContext(code, context, url)(host);
 }

@@ -62,7 +62,7 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
     const timers = host.load('node:timers');
     timers.clearTimeout(timer);
     // A little longer than asked, so that most calls find the timer good as it is.
-    timer = timers.setTimeout(Object, ms + limits.leaveStepMs);
+    timer = timers.setTimeout(host.doNothing, ms + limits.leaveStepMs);
     stayUntil = Date.now() + ms + limits.leaveStepMs;
   };
 
@@ -131,11 +131,13 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
         values,
       );
     },
+    /** The protocol tells the number of this context only with a script that is compiled in it. */
+    announce: (url: string): void => Function(`//# sourceURL=${url}\n`)(),
     evaluate: (): unknown => evaluation(),
 
     subjects: (): unknown[] => subjects,
     subjectCount: (): number => subjects.length,
-    functionPrototype: (): unknown => Reflect.getPrototypeOf(host.someFunction),
+    functionPrototype: (): unknown => Reflect.getPrototypeOf(host.doNothing),
     marksLostVariables: (): boolean => marksLostVariables,
     traits: (wanted: number[]) => probe.traits(wanted),
     scan: (end: number) => probe.scan(0, end),

@@ -1,8 +1,7 @@
 import { once } from 'node:events';
-import type { Writable } from 'node:stream';
 import { WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
-import { shut } from '../connect/socket.js';
+import { farewellFor } from '../connect/farewell.js';
 
 /** A bare connection to the inspector, whose messages nothing parses unasked. */
 export interface Upstream {
@@ -17,11 +16,8 @@ export async function openUpstream(url: string): Promise<Upstream> {
     perMessageDeflate: false,
     skipUTF8Validation: true,
   });
-  let stream: Writable | undefined;
   socket.on('error', () => {});
-  socket.once('upgrade', (response) => {
-    stream = response.socket;
-  });
+  const close = farewellFor(socket);
   await once(socket, 'open');
-  return { socket, close: () => shut(socket, stream) };
+  return { socket, close };
 }

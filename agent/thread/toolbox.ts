@@ -36,17 +36,17 @@ export function newId(): number {
   return randomInt(2 ** 47);
 }
 
-function bootstrap(url: string, loader: string): string {
+/** The same text every time, so that V8's cache of compiled code does not grow with each attachment. */
+function bootstrap(loader: string): string {
   const parts = Object.entries(PARTS).map(([name, part]) => `${name}: ${part}`);
   const args = [`{ ${parts.join(',\n')} }`, JSON.stringify(LIMITS), JSON.stringify(RENDEZVOUS_KEY)];
   const code = `'use strict'; (host) => (${createToolbox})(host, ${args.join(', ')})`;
-  return `(${enterRealm})(${JSON.stringify(code)}, '${url}', ${loader})${OWN_CODE}`;
+  return `(${enterRealm})(${JSON.stringify(code)}, '${OWN_SCHEME}toolbox', ${loader})${OWN_CODE}`;
 }
 
 /** Our code in one thread of the target. It is sent when first needed, and goes when its handle does. */
 export class Toolbox {
-  /** Of the script that it is compiled as. */
-  readonly url = `${OWN_SCHEME}toolbox/${newId()}`;
+  readonly #objectGroup = `autoname-${newId()}`;
   readonly #channel: Channel;
   #installed: Promise<void> | undefined;
   #objectId: string | undefined;
@@ -73,11 +73,12 @@ export class Toolbox {
   }
 
   async closePort(id: number): Promise<void> {
-    if (this.#objectId !== undefined) await this.#call(`close(${id})`, this.url);
+    if (this.#objectId !== undefined) await this.#call(`close(${id})`, this.#objectGroup);
   }
 
   async release(): Promise<void> {
-    if (this.#installed) await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.url });
+    if (this.#installed)
+      await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.#objectGroup });
   }
 
   #call(call: string, objectGroup: string): Promise<Protocol.Runtime.CallFunctionOnResponse> {
@@ -92,9 +93,9 @@ export class Toolbox {
   /** Before Node 20.16 and 22.3 only the console's `require` loads a module. Making that runs more of Node. */
   async #install(loader: 'process.getBuiltinModule' | 'require' = 'process.getBuiltinModule'): Promise<void> {
     const { result, exceptionDetails } = await this.#channel.send('Runtime.evaluate', {
-      expression: bootstrap(this.url, loader),
+      expression: bootstrap(loader),
       includeCommandLineAPI: loader === 'require',
-      objectGroup: this.url,
+      objectGroup: this.#objectGroup,
       disableBreaks: true,
       silent: true,
     });
@@ -103,7 +104,7 @@ export class Toolbox {
       return;
     }
     const failure = failureInTarget(exceptionDetails);
-    await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.url });
+    await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.#objectGroup });
     if (failure.code === 'target-exited') throw failure;
     if (loader !== 'require') return this.#install('require');
     throw new AutonameError(

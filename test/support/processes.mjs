@@ -74,7 +74,9 @@ export function start(args, { executable = process.execPath, env, ...options } =
       };
       watchers.add(watcher);
       watcher();
-      finished.then(() => reject(new Error(`Ended before ${pattern}:\n${output.stdout}\n${output.stderr}`)));
+      finished.then(({ code, signal }) =>
+        reject(new Error(`Ended (${signal ?? code}) before ${pattern}:\n${output.stdout}\n${output.stderr}`)),
+      );
     });
 
   /** Writes a line to the program and gives the next line that it prints. */

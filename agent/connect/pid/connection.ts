@@ -41,9 +41,8 @@ function withLease(connection: Connection, pid: number, lease: Lease): Connectio
   let closing: Promise<void> | undefined;
   const close = async (): Promise<void> => {
     const note = await inTurn(pid, LIMITS.turnMs, undefined, () =>
-      settleOrHandOver(pid, { lease }, connection.channel),
+      settleOrHandOver(pid, { lease }, connection.channel).finally(connection.close),
     );
-    await connection.close();
     if (note !== null) throw new AutonameError('port-left-open', note);
   };
   return { ...connection, close: () => (closing ??= close()) };

@@ -32,7 +32,7 @@ async function tryLock(name: string): Promise<(() => void) | undefined> {
 
 /**
  * Runs `work` while no other autoname on this machine is opening or closing the inspector of `pid`.
- * A signal that meets a closing inspector is lost, and a handshake that meets one can crash Node.
+ * A signal that meets a closing inspector is lost, and a handshake or a close frame that meets one can crash Node.
  * After `patienceMs` it goes ahead regardless, since whoever has the turn may be stopped.
  */
 export async function inTurn<T>(

@@ -2,6 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { Access } from '../../../src/resolve/probe.js';
+import { OWN_SCHEME } from '../../../src/source/script.js';
 import { meansFinished, targetExited } from '../../connect/failures.js';
 import { isRefusal } from '../../connect/session.js';
 import type { NamedAccess } from '../../inside/workbench.js';
@@ -113,12 +114,14 @@ export async function evaluateWith(
     silent: true,
   });
   await bench.ask('prepare', { self, variables }, [await boxOf(visit, compiling, expression)]);
+  const url = `${OWN_SCHEME}context/${bench.id}`;
+  if (!thread.scripts.withUrl(url)) await bench.ask('announce', url);
   // Only `Runtime.evaluate` takes a time-out, and only in our own context can it reach the workbench.
   const methods = `ports.get(${bench.id}).methods`;
   const running = thread.channel.send('Runtime.evaluate', {
     ...guarded(visit, expression),
     expression: `${methods}.evaluate()${OWN_CODE}`,
-    contextId: thread.scripts.withUrl(thread.toolbox.url)?.contextId ?? 0,
+    contextId: thread.scripts.withUrl(url)?.contextId ?? 0,
     disableBreaks: true,
   });
   const taking = thread.channel.send('Runtime.callFunctionOn', {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { autoname, command, start, startReady } from '../../support/processes.mjs';
+import { autoname, command, run, start, startReady } from '../../support/processes.mjs';
 import { portsOf, SOON } from '../connect/support.js';
 import { proxyTo } from './proxy.js';
 import { AT, allSteps, expectUnharmed, inBatches, LONG, startTicking, ticking } from './support.js';
@@ -104,6 +104,17 @@ describe('by pid', () => {
     const [port] = await portsOf(program.pid);
     await autoname(args(program, port));
     expect(await portsOf(program.pid)).toEqual([]);
+    await expectUnharmed(program);
+  });
+
+  test('SIGKILL with replies on their way does not crash the target', LONG, async () => {
+    const program = await startTicking();
+    const code = `require('autoname/agent').attach({ url: process.argv[1] }).then((target) => {
+      const sent = Array.from({ length: 20 }, () => target.send('Runtime.evaluate', { expression: '1' }));
+      sent[0].then(() => process.kill(process.pid, 'SIGKILL'));
+    });`;
+    for (let count = 0; count < 60; count++)
+      expect((await run(['-e', code, program.url])).signal).toBe('SIGKILL');
     await expectUnharmed(program);
   });
 

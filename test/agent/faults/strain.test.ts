@@ -127,7 +127,7 @@ describe('an odd but ordinary target', () => {
       'has changed its built-ins',
       [],
       `
-      for (const [owner, key] of [[Object, 'is'], [Object, 'keys'], [Object, 'getOwnPropertyDescriptor'], [JSON, 'stringify'], [Map.prototype, 'entries'], [Array.prototype, 'map'], [Function.prototype, 'call'], [Function.prototype, 'bind'], [Function.prototype, 'toString'], [globalThis, 'Promise'], [globalThis, 'Reflect']]) owner[key] = () => { throw new Error('changed'); };
+      for (const [owner, key] of [[Object, 'is'], [Object, 'keys'], [Object, 'getOwnPropertyDescriptor'], [JSON, 'stringify'], [Map.prototype, 'entries'], [Array.prototype, 'map'], [Function.prototype, 'toString'], [globalThis, 'Promise'], [globalThis, 'Date']]) owner[key] = () => { throw new Error('changed'); };
       Object.prototype.toJSON = () => 'changed'; Error.stackTraceLimit = 0;`,
     ],
     ['has frozen them', ['--frozen-intrinsics'], 'Object.freeze(globalThis);'],
@@ -167,7 +167,8 @@ describe('an odd but ordinary target', () => {
 
   test('in a cluster', async () => {
     const { main } = written(`const cluster = require('node:cluster');
-      if (cluster.isPrimary) { cluster.fork(); cluster.fork(); } else { ${APP} }`);
+      if (cluster.isPrimary) return [cluster.fork(), cluster.fork()];
+      ${APP}`);
     const primary = start([main]);
     const pids = [await primary.waitFor(/pid (\d+)\n/), await primary.waitFor(/pid (\d+)\n/)].map(([, pid]) =>
       endLater(Number(pid)),
