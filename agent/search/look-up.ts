@@ -21,6 +21,7 @@ export async function lookUp(tour: Tour, question: Question): Promise<Report> {
   const { wanted, line } = question;
   const { main, deadline } = tour;
   if (wanted.kind === 'handle') await checkHandle(main, wanted, deadline);
+  await tour.begin();
   const expression = wanted.kind === 'expression' ? wanted.expression : undefined;
 
   const hit = line && (await awaitLine(tour, { ...line, expression }));

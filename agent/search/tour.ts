@@ -31,7 +31,6 @@ export class Tour {
   readonly #ending = new AbortController();
   readonly #duties: (() => unknown)[] = [];
   #listener: WorkerListener | undefined;
-  #stopAcks: (() => Promise<unknown>) | undefined;
 
   constructor(
     attachment: Attachment,
@@ -65,9 +64,16 @@ export class Tour {
     this.#ending.abort(reason);
   }
 
+  /** From here on the look-up makes handles. */
+  async begin(): Promise<void> {
+    const { acks } = this.attachment;
+    this.deadline.throwIfAborted();
+    this.#duties.push(() => acks.stop());
+    await this.deadline.race(acks.start());
+  }
+
   async visit(thread: Thread): Promise<Visit> {
     this.deadline.throwIfAborted();
-    this.#stopAcks ??= this.attachment.acks.start();
     let entry = this.#visits.get(thread);
     if (!entry) {
       const visit = new Visit(thread, this.deadline, this.tell);
@@ -110,12 +116,12 @@ export class Tour {
   async close(): Promise<void> {
     this.cancel();
     await Promise.all([...this.#visits.values()].map(({ visit }) => visit.close()));
-    const leaving = [this.#listener && this.attachment.workers.leave(this.#listener), this.#stopAcks?.()];
-    // Those commands are written by now, and a target that did not answer the visits need not be waited for.
+    const leaving = this.#listener ? this.attachment.workers.leave(this.#listener) : Promise.resolve();
+    // A target that did not answer the visits is not waited for again.
     const patienceMs = [...this.#visits.values()].some(({ visit }) => visit.wasIgnored)
       ? 0
       : LIMITS.leaveStepMs;
-    await new Deadline(patienceMs).race(Promise.allSettled(leaving)).catch(() => {});
+    await new Deadline(patienceMs).race(leaving).catch(() => {});
     for (const duty of this.#duties.splice(0)) duty();
   }
 }

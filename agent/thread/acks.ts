@@ -1,59 +1,83 @@
 import type { Channel } from '../connect/channel.js';
 import { OWN_CODE } from './own-code.js';
 
-const FOR_EVER = `(async () => { await { then() {} }; })()${OWN_CODE}`;
-const OBJECT_GROUP = 'autoname-acks';
+/** Through an async function, since the program may have replaced `Promise`. */
+function pendingPromise(): object {
+  let settle: unknown;
+  const promise = new ((async () => {})().constructor as PromiseConstructor)((resolve) => {
+    settle = resolve;
+  });
+  (promise as { settle?: unknown }).settle = settle;
+  return promise;
+}
 
 /**
  * Node leaves Nagle's algorithm on, so it holds a small message back until the last one is acknowledged, and
  * our system puts that off for 40 ms unless it has something to send. The message may be `Debugger.paused`,
- * with the target stopped meanwhile. So whatever arrives is answered, by a command that gets no reply: a wait
- * for a promise that never settles.
+ * with the target stopped meanwhile. So whatever arrives is answered, by a command whose own reply comes only
+ * when the look-up is over: a wait for a promise.
  */
 export class Acks {
   readonly #channel: Channel;
   #users = 0;
-  #stop: (() => Promise<unknown>) | undefined;
+  #running: { ready: Promise<unknown>; stop(): void } | undefined;
 
   constructor(channel: Channel) {
     this.#channel = channel;
   }
 
-  /** Acknowledges until the returned function is called. */
-  start(): () => Promise<unknown> {
-    if (this.#users++ === 0) this.#stop = this.#run();
-    return async () => (--this.#users === 0 ? this.#stop?.() : undefined);
+  /** Resolves once it is at work, and never rejects. Needs a `stop`. */
+  start(): Promise<unknown> {
+    this.#users++;
+    this.#running ??= this.#run();
+    return this.#running.ready;
   }
 
-  #run(): () => Promise<unknown> {
+  stop(): void {
+    if (--this.#users > 0) return;
+    this.#running?.stop();
+    this.#running = undefined;
+  }
+
+  #run(): { ready: Promise<unknown>; stop(): void } {
     const channel = this.#channel;
-    let promiseObjectId: string | undefined;
+    let objectId: string | undefined;
+    let isStopped = false;
     let sentBefore = 0;
     let turn: NodeJS.Immediate | undefined;
     const acknowledge = (): void => {
       turn = undefined;
-      if (promiseObjectId === undefined || channel.sent !== sentBefore) return;
-      channel.send('Runtime.awaitPromise', { promiseObjectId }).catch(() => {});
+      if (objectId === undefined || channel.sent !== sentBefore) return;
+      channel.send('Runtime.awaitPromise', { promiseObjectId: objectId }).catch(() => {});
     };
     const stopListening = channel.onTraffic(() => {
       sentBefore = channel.sent;
       turn ??= setImmediate(acknowledge);
     });
-    channel
+    // On Node 20 a wait for a promise that never settles stays in the target for good.
+    const settle = (): void => {
+      if (objectId === undefined || !isStopped) return;
+      const functionDeclaration = `function () { this.settle(); ${OWN_CODE}}`;
+      channel.send('Runtime.callFunctionOn', { objectId, functionDeclaration, silent: true }).catch(() => {});
+      channel.send('Runtime.releaseObject', { objectId }).catch(() => {});
+    };
+    const ready = channel
       .send('Runtime.evaluate', {
-        expression: FOR_EVER,
-        objectGroup: OBJECT_GROUP,
+        expression: `(${pendingPromise})()${OWN_CODE}`,
         disableBreaks: true,
         silent: true,
       })
       .then(({ result }) => {
-        promiseObjectId = result.objectId;
+        objectId = result.objectId;
+        settle();
       })
       .catch(() => {});
-    return () => {
+    const stop = (): void => {
+      isStopped = true;
       stopListening();
       clearImmediate(turn);
-      return channel.send('Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP });
+      settle();
     };
+    return { ready, stop };
   }
 }

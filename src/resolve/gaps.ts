@@ -1,7 +1,7 @@
 import { LIMITS } from '../limits.js';
 import type { Warning } from '../results.js';
 import type { Declaration } from '../source/maps/declarations.js';
-import { isConstant, type Variable } from '../source/outline/model.js';
+import { chainOf, contains, isConstant, type Variable } from '../source/outline/model.js';
 import type { Script } from '../source/script.js';
 import { pathOf } from './candidates.js';
 import { isDependency } from './naming-rule.js';
@@ -68,8 +68,30 @@ export function gapWarnings(
       message:
         'A name may be missing: the compiler rewrote await, which hides suspended callers. Compile for ES2017 or later.',
     });
+  } else {
+    const orphan = found.find(
+      (sighting) => sighting.frame === stack.frames.at(-1) && hasLostCaller(sighting),
+    );
+    if (orphan?.declaration) {
+      warnings.push({
+        code: 'async-caller',
+        message: `A name may be missing: whoever passed ${listed([orphan.declaration])} is out of sight since an await.`,
+      });
+    }
   }
   return warnings;
+}
+
+/** V8 lists a caller after an `await` only if that awaits this very call, and has already begun to. */
+function hasLostCaller({ frame: { site, isSuspended }, declaration }: Sighting): boolean {
+  const routine = site?.written.scope?.owner;
+  if (!site || !routine?.isAsync || declaration?.variable.scope.owner !== routine) return false;
+  if (declaration.variable.kind !== 'parameter') return false;
+  const { file, offset, scope } = site.written;
+  const isInLoop =
+    scope !== null && chainOf(scope).some(({ kind, owner }) => kind === 'loop' && owner === routine);
+  const awaits = [...(file.outline?.awaits.keys() ?? [])];
+  return isSuspended || awaits.some((at) => contains(routine, at) && (at < offset || isInLoop));
 }
 
 /** A variable that keeps the object which its own literal made. */

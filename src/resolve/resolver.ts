@@ -12,6 +12,9 @@ import type { Sighting } from './sightings.js';
 import type { Frame, Stack } from './stack.js';
 import { unseenVariables } from './unseen.js';
 
+/** Properties of the global object that everybody writes as values. */
+const LITERALS = ['undefined', 'NaN', 'Infinity'];
+
 /** What a search has found for one subject so far. */
 export interface Findings {
   candidates: Candidate[];
@@ -50,7 +53,9 @@ export function* findOnStack(
     const { sightings: passed, freeNames } = yield* tracePrimitive(tracing);
     held = passed;
     globals = globals.filter(
-      (name) => freeNames.includes(name) || (handover?.kind === 'variable' && handover.name === name),
+      (name) =>
+        !LITERALS.includes(name) &&
+        (freeNames.includes(name) || (handover?.kind === 'variable' && handover.name === name)),
     );
   }
 

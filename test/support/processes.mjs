@@ -75,7 +75,11 @@ export function start(args, { executable = process.execPath, env, ...options } =
       watchers.add(watcher);
       watcher();
       finished.then(({ code, signal }) =>
-        reject(new Error(`Ended (${signal ?? code}) before ${pattern}:\n${output.stdout}\n${output.stderr}`)),
+        reject(
+          new Error(
+            `Ended (${signal ?? code}) before ${pattern}:\n${output.stdout.slice(-600)}\n${output.stderr.slice(-2000)}`,
+          ),
+        ),
       );
     });
 
