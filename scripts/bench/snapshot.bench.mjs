@@ -1,20 +1,14 @@
 // Opens real snapshots and names every instance of a leaked class in each.
 import { existsSync, mkdirSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { fixture, root, run } from '../../test/support/processes.mjs';
-import { median, row } from './measure.mjs';
+import { fixture, root } from '../../test/support/processes.mjs';
+import { median, row, runJob, succeed } from './measure.mjs';
 
 const OBJECTS = 1_400_000;
 const RUNS = 5;
 const MB = 1e6;
 /** V8's longest string, and so the largest file that JSON.parse can be given. */
 const STRING_LIMIT_BYTES = 2 ** 29;
-
-async function succeed(args) {
-  const { code, stdout, stderr } = await run(args);
-  if (code !== 0) throw new Error(`node ${args.join(' ')} failed:\n${stderr}`);
-  return stdout;
-}
 
 /** One object in twenty is a leaked session. A large snapshot takes a minute to write, so each is kept. */
 async function snapshotWith(objects) {
@@ -31,7 +25,7 @@ async function snapshotWith(objects) {
 }
 
 async function measure(job, { file, instances }) {
-  const result = JSON.parse(await succeed([join(root, 'scripts/bench/snapshot-job.mjs'), job, file]));
+  const result = await runJob('snapshot.mjs', [job, file]);
   if (job === 'open' && result.total !== instances) {
     throw new Error(`Found ${result.total} instances in ${file}, not ${instances}.`);
   }

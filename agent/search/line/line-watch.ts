@@ -120,11 +120,12 @@ export class LineWatch {
     const traps = spots.map((spot) => this.#trapAt(spot));
     if (this.#isStopped) return true;
     this.hasFile = true;
-    this.#stopWaitingForFile();
     const earlier = this.#traps;
     this.#traps = traps;
     const arming = Promise.all(traps.map((trap) => trap.arm()));
+    // In this order, so that at no moment can the line run unnoticed.
     for (const trap of earlier) trap.disarm();
+    this.#stopWaitingForFile();
     await visit.deadline.race(arming);
 
     const held = await visit.deadline.race(visit.thread.pauses.foreign());
@@ -139,7 +140,7 @@ export class LineWatch {
     if (condition && !test) {
       throw new AutonameError(
         'optimized-out',
-        `The compiler removed a variable of the condition ${condition.label} at that line. Use one that the line itself uses.`,
+        `A variable of the condition ${condition.label} is not defined at that line, or a minifier has removed it. Use one that the line itself uses.`,
       );
     }
     const at = site.script.placeOf(site.offset);

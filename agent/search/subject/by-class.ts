@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../src/limits.js';
+import { isOwnScript } from '../../thread/scripts.js';
 import { counted, printable } from '../path-text.js';
 import type { Scene } from '../scene.js';
 import { queryObjects } from '../wide/closures.js';
@@ -10,8 +11,9 @@ export async function byClass(scene: Scene, className: string): Promise<Subjects
   const { visit, closures, warnings } = scene;
   const { bench } = visit;
   await bench.work('findClasses', className, [await closures.functions()]);
-  if ((await bench.ask('classCount', null)) === 0) {
-    // A minifier or a bundler has renamed the class, but the source map still knows its variable.
+  const isCompiled = [...visit.thread.scripts.listed.values()].some((it) => it.hasMap && isOwnScript(it));
+  if (isCompiled || (await bench.ask('classCount', null)) === 0) {
+    // A minifier or a bundler may have renamed the class, but the source map still knows its variable.
     const variables = (await modulesNaming(scene, [className])).flat();
     await bench.ask(
       'addClassesAt',

@@ -32,7 +32,7 @@ export class Expression {
       /^[(\s]*([^()\s]+)[)\s]*$/.exec(this.code)?.[1] === this.names[0] ? this.names[0] : undefined;
   }
 
-  /** With the names that the running code has at `site`; `null` if the compiler removed one of the variables. */
+  /** With the names that the running code has at `site`; `null` if it has none for one of the variables. */
   codeAt(site: Site): string | null {
     if (!site.script.map) return this.code;
     let code = this.code;
@@ -40,7 +40,7 @@ export class Expression {
       const declaration = declarationNamed(site, name);
       // Left as it is, the name would find a minified variable that happens to have it.
       if (!declaration && !(site.running && variableNamed(name, site.running))) continue;
-      const path = declaration ? routeTo(site, declaration.variable)?.path : ['globalThis', name];
+      const path = declaration && routeTo(site, declaration.variable)?.path;
       if (!path) return null;
       const running = (isShorthand ? `${name}: ` : '') + path.join('.');
       code = code.slice(0, start) + running + code.slice(start + name.length);

@@ -350,7 +350,8 @@ class Walker {
   ): void {
     const { key, value } = node;
     if (node.computed) this.#visit(key);
-    if (!value) return;
+    // An overload or an abstract method has a value with no body.
+    if (!value || (value.type === 'FunctionExpression' && !value.body)) return;
     const name = keyName(key, node.computed);
     this.#send(value, name ?? null, name);
     if (!('kind' in node)) {

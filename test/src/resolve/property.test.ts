@@ -25,6 +25,8 @@ const run = (isLooking) => new Promise((resolve) => setImmediate(() => {
   Promise.resolve(entry(new Thing())).then((found) => { state.isLooking = false; resolve(JSON.stringify(found)); });
 }));
 serve({ run: () => run(false), look: () => run(true) });`;
+/** Node 24 and 26 miss a breakpoint in baseline code of which no closure is alive, as in these nested functions. */
+const NO_BASELINE = '--no-sparkplug';
 const EAGER = [
   '--no-concurrent-recompilation',
   '--no-lazy-feedback-allocation',
@@ -41,7 +43,7 @@ describe.each([
     '%s: no false name, and none missing without a warning',
     { timeout: 240_000 },
     async (driver) => {
-      const { program, folder, atMark } = await serving(HOST, flags);
+      const { program, folder, atMark } = await serving(HOST, [...flags, NO_BASELINE]);
       const seen = { runs: 0, inferred: 0, warned: 0 };
       await fc.assert(
         fc.asyncProperty(plans, async (plan) => {

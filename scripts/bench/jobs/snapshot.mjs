@@ -1,12 +1,12 @@
 // One measurement, in a process of its own so that its peak memory is its own: `<open | parse> <file>`.
 import { readFile } from 'node:fs/promises';
-import { timed } from './measure.mjs';
+import { timed } from '../measure.mjs';
 
 const [job, file] = process.argv.slice(2);
 let total;
 
 async function open() {
-  const { openSnapshot } = await import('../../dist/agent/snapshot/snapshot-target.js');
+  const { openSnapshot } = await import('../../../dist/agent/snapshot/snapshot-target.js');
   const target = await openSnapshot(file, {});
   ({ total } = await target.lookup({ instancesOf: 'Session' }));
 }
