@@ -11,8 +11,10 @@ declare global {
 function nameInConsole(...args: [value: unknown, options?: NameOptions]): string | null {
   const inner = innerOf('$name', args[1]);
   const engine = identity();
+  const stop = new engine.Stop();
+  stop.pause();
   const { name, warnings } = engine.resolveHere(
-    engine.newStop().pause(),
+    stop,
     args[0],
     { entry: nameInConsole, count: args.length },
     inner,
@@ -23,8 +25,10 @@ function nameInConsole(...args: [value: unknown, options?: NameOptions]): string
 
 function namesInConsole(...args: [value: unknown]): string[] {
   const engine = identity();
+  const stop = new engine.Stop();
+  stop.pause();
   const { bindings, warnings } = engine.resolveHere(
-    engine.newStop().pause(),
+    stop,
     args[0],
     { entry: namesInConsole, count: args.length },
     false,

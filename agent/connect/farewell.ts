@@ -6,7 +6,8 @@ import { LIMITS } from '../../src/limits.js';
 /*
  * Node 20 and 22 crash with SIGSEGV if a debugger's TCP connection ends just as they have a message for it
  * (nodejs/node#34833): with replies on their way, one disconnect in twenty did it. A WebSocket close frame
- * first avoids that.
+ * first avoids that. But when Node itself closes the connection, the usual answer to its close frame can
+ * crash it too, about once in a thousand times. Then only the TCP stream is ended.
  */
 
 /** Waits for its input to end, which it does when we die, and then writes an empty, masked close frame. */
@@ -35,16 +36,21 @@ function startGuard(stream: Socket): ChildProcess | undefined {
 
 /** Call it before the socket opens. Returns the way to close it, which is bounded in time. */
 export function farewellFor(socket: WebSocket): () => Promise<void> {
+  const sendCloseFrame = socket.close.bind(socket);
+  let stream: Socket | undefined;
   let guard: ChildProcess | undefined;
   socket.once('upgrade', (response) => {
-    guard = startGuard(response.socket);
+    stream = response.socket;
+    guard = startGuard(stream);
+    // `ws` answers a close frame through this method.
+    socket.close = () => void response.socket.end();
   });
   const closed = new Promise<void>((resolve) => socket.once('close', () => resolve()));
   void closed.then(() => guard?.pid !== undefined && guard.kill('SIGKILL'));
   return async () => {
     // A stopped target never answers.
     const timer = setTimeout(() => socket.terminate(), LIMITS.leaveStepMs);
-    socket.close();
+    if (!stream?.writableEnded) sendCloseFrame();
     await closed;
     clearTimeout(timer);
   };

@@ -33,7 +33,7 @@ export function createPaths(
   addSubjects: (values: unknown[]) => number[],
   limits: Limits,
 ) {
-  /** Larger collections go last in their level, and may take only half of the room that is left. */
+  /** The members of a larger collection go last in their level, and get half of the room that is left. */
   const LARGE = 1000;
   /** Objects that are remembered before the heap is asked how many it has room for. */
   const TRUSTED = 100_000;
@@ -41,6 +41,8 @@ export function createPaths(
   const found = new Map<number, Link[]>();
   let wanted = new Set<number>();
   let level: Link[] = [];
+  /** Large collections of the last level. Their members were compared with the subjects, but not queued. */
+  let postponed: Link[] = [];
   let secretive: Link[] = [];
   let lent: Link[] = [];
   let missing = 0;
@@ -48,32 +50,68 @@ export function createPaths(
   let budget = TRUSTED;
   let isCut = false;
 
-  const room = (needed: number): number => {
-    if (budget === TRUSTED && queued + needed > TRUSTED / 2) {
+  const room = (isForMany = false): number => {
+    if (budget === TRUSTED && (isForMany || queued > TRUSTED / 2)) {
       const free = host.load('node:v8').getHeapStatistics().total_available_size;
       budget = Math.max(TRUSTED + 1, Math.min(limits.pathObjects, free / 4 / limits.pathObjectBytes));
     }
     return budget - queued;
   };
 
-  const reach = (member: Member, parent: Link, mayQueue: boolean): void => {
-    const link = { value: member.value, kind: member.kind, key: member.key, index: member.index, parent };
+  const linkTo = ({ value, kind, key, index }: Member, parent: Link): Link => ({
+    value,
+    kind,
+    key,
+    index,
+    parent,
+  });
+
+  const noteIfWanted = (member: Member, parent: Link): void => {
     const subject = probe().indexOf(member.value);
-    if (wanted.has(subject)) {
-      const known = found.get(subject) ?? [];
-      if (known.length === 0) missing--;
-      let isLoop = false;
-      for (let on: Link | null = parent; on; on = on.parent) isLoop ||= on.value === member.value;
-      if (!isLoop && known.length <= limits.pathsPerObject) known.push(link);
-      if (known.length > 0) found.set(subject, known);
-      else missing++;
-    }
-    if (seen.has(member.value)) return;
-    isCut ||= !mayQueue;
-    if (!mayQueue) return;
-    queued++;
-    level.push(link);
+    if (subject < 0 || !wanted.has(subject)) return;
+    for (let on: Link | null = parent; on; on = on.parent) if (on.value === member.value) return;
+    const known = found.get(subject) ?? [];
+    if (known.length === 0) missing--;
+    if (known.length <= limits.pathsPerObject) known.push(linkTo(member, parent));
+    found.set(subject, known);
   };
+
+  const reach = (member: Member, parent: Link): void => {
+    noteIfWanted(member, parent);
+    if (seen.has(member.value)) return;
+    if (room() > 0) level.push(linkTo(member, parent));
+    else isCut = true;
+    queued++;
+  };
+
+  let work = 0;
+  const isDue = (): boolean => ++work % 256 === 0;
+
+  function* walk(link: Link, large: Link[]): Job {
+    if (seen.has(link.value)) return;
+    seen.add(link.value);
+    if (members.mayHavePrivateFields(link.value)) secretive.push(link);
+    if (members.count(link.value) > LARGE) return void large.push(link);
+    for (const member of members.of(link.value)) {
+      if (isDue()) yield;
+      if (member) reach(member, link);
+    }
+  }
+
+  function* walkMembersOf(collection: Link, large: Link[]): Job {
+    const end = room(true) / 2;
+    for (const member of members.of(collection.value)) {
+      if (isDue()) yield;
+      if (missing === 0) return;
+      if (room() < end) {
+        isCut = true;
+        return;
+      }
+      if (!member) continue;
+      queued++;
+      yield* walk(linkTo(member, collection), large);
+    }
+  }
 
   const linksOf = (last: Link): Link[] => (last.parent ? [...linksOf(last.parent), last] : [last]);
 
@@ -102,7 +140,7 @@ export function createPaths(
     },
 
     *startFrom(slots: number[]): Job {
-      level = [];
+      [level, postponed] = [[], []];
       for (const slot of slots) {
         for (const [, value] of probe().objectsIn(slot)) {
           if (!seen.has(value)) level.push({ value, kind: 'property', key: null, index: 0, parent: null });
@@ -112,25 +150,19 @@ export function createPaths(
     },
 
     *walkLevel(): Job {
-      const small: Link[] = [];
-      const large: Link[] = [];
-      let work = 0;
-      for (const link of level) {
-        if (++work % 1024 === 0) yield;
-        if (seen.has(link.value)) continue;
-        seen.add(link.value);
-        (members.count(link.value) > LARGE ? large : small).push(link);
+      const [links, collections] = [level, postponed];
+      [level, postponed, secretive] = [[], [], []];
+      for (const link of links) {
+        if (isDue()) yield;
+        yield* walk(link, postponed);
       }
-      [level, secretive] = [[], []];
-      large.sort((a, b) => members.count(a.value) - members.count(b.value));
-      for (const link of small.concat(large)) {
-        let allowance = room(members.count(link.value)) / 2;
-        for (const member of members.of(link.value)) {
-          if (++work % 256 === 0) yield;
-          if (member) reach(member, link, allowance-- > 0);
+      for (const collection of collections) yield* walkMembersOf(collection, postponed);
+      postponed.sort((a, b) => members.count(a.value) - members.count(b.value));
+      for (const collection of postponed) {
+        for (const member of missing > 0 ? members.of(collection.value) : []) {
+          if (isDue()) yield;
+          if (member) noteIfWanted(member, collection);
         }
-        if (members.mayHavePrivateFields(link.value)) secretive.push(link);
-        if (++work % 256 === 0) yield;
       }
     },
 
@@ -142,15 +174,16 @@ export function createPaths(
     /** `holder` is a place in the last batch that `nextSecretive` gave. */
     addPrivateFields(fields: { holder: number; key: string }[], values: unknown[]): void {
       fields.forEach(({ holder, key }, index) => {
-        reach(
-          { value: values[index] as object, kind: 'private', key, index: 0 },
-          lent[holder] as Link,
-          room(1) > 0,
-        );
+        reach({ value: values[index] as object, kind: 'private', key, index: 0 }, lent[holder] as Link);
       });
     },
 
-    pathProgress: (): PathProgress => ({ missing, next: level.length, secretive: secretive.length, isCut }),
+    pathProgress: (): PathProgress => ({
+      missing,
+      next: level.length + postponed.length,
+      secretive: secretive.length,
+      isCut,
+    }),
 
     /** The subjects that were reached, by the pattern of their shortest path, with one such path a group. */
     pathGroups(): { subjects: number[]; path: FoundPath }[] {

@@ -37,7 +37,9 @@ export class Autoname {
       const setting = settings.has(this) ? settings.get(this) : initval;
       if (setting !== true) return typeof setting === 'string' ? setting : null;
       const engine = identity();
-      const name = engine.nameHere(engine.newStop().pause(), this, { entry: get }, inner);
+      const stop = new engine.Stop();
+      stop.pause();
+      const name = engine.nameHere(stop, this, { entry: get }, inner);
       if (bind && name !== null && Object(this) === this) settings.set(this, name);
       return name;
     };

@@ -24,7 +24,9 @@ export function nameAll(options?: NameAllOptions): string[] {
   checkOptions('nameAll', options, { key: 'key', filter: 'function' });
   const { key = 'name', filter } = options ?? {};
   const engine = identity();
-  const variables = engine.ownVariables(engine.inspect(engine.newStop().pause(), [], nameAll), 'nameAll');
+  const stop = new engine.Stop();
+  stop.pause();
+  const variables = engine.ownVariables(engine.inspectHere(stop, nameAll), 'nameAll');
 
   const named = new Map<object, string>();
   for (const { declaration, value } of variables) {

@@ -5,7 +5,9 @@ import { typeName } from './options.js';
 /** The caller's own variables, as a plain object. */
 export function locals(): Record<string, unknown> {
   const engine = identity();
-  const variables = engine.ownVariables(engine.inspect(engine.newStop().pause(), [], locals), 'locals');
+  const stop = new engine.Stop();
+  stop.pause();
+  const variables = engine.ownVariables(engine.inspectHere(stop, locals), 'locals');
   return Object.fromEntries(variables.map(({ declaration, value }) => [declaration.name, value]));
 }
 
@@ -16,7 +18,9 @@ export function pick<Name extends string>(...names: Name[]): Record<Name, unknow
       throw new TypeError(`pick takes the names of variables as strings, not ${typeName(name)}.`);
   }
   const engine = identity();
-  const inspection = engine.inspect(engine.newStop().pause(), [], pick);
+  const stop = new engine.Stop();
+  stop.pause();
+  const inspection = engine.inspectHere(stop, pick);
   const entries = names.map((name) => {
     const reading = engine.readVariable(inspection, name);
     if (reading === undefined) throw new ReferenceError(`${name} is not defined`);

@@ -2,37 +2,48 @@
 
 import { builtin } from '../builtins.js';
 import { globalCandidate, stackCandidate } from '../resolve/candidates.js';
-import { applyNamingRule, type Candidate } from '../resolve/naming-rule.js';
+import { applyNamingRule, type Candidate, type Naming } from '../resolve/naming-rule.js';
 import { handedOver } from '../resolve/passing.js';
 import { resolutionOf } from '../resolve/resolver.js';
 import { sightingsOf } from '../resolve/sightings.js';
 import { surroundingFrames } from '../resolve/surroundings.js';
 import { declarationNamed } from '../resolve/visible.js';
-import type { Resolution, Warning } from '../results.js';
+import type { Resolution, ScopeKind, Warning } from '../results.js';
 import { runSync } from '../steps.js';
-import { findHere, handoverOf, type Invocation, inspect } from './driver.js';
-import { Stop } from './stop.js';
+import type { Entry } from './call-sites.js';
+import { findHere, handoverOf, type Inspection, type Invocation, inspect } from './driver.js';
+import type { Stop } from './stop.js';
 import { readVariable } from './variables.js';
 
-export { inspect } from './driver.js';
+export { Stop } from './stop.js';
 export { ownVariables, readVariable } from './variables.js';
 
-export function newStop(): Stop {
-  return new Stop();
+/** A variable of the innermost frame's own call belongs to no other frame. */
+const OWN_SCOPES: readonly ScopeKind[] = ['local', 'block', 'catch'];
+
+export function inspectHere(stop: Stop, entry: Entry): Inspection {
+  return stop.use((pause) => inspect(pause, [], entry));
 }
 
 export function nameHere(stop: Stop, value: unknown, invocation: Invocation, inner: boolean): string | null {
-  return applyNamingRule(findHere(stop, value, invocation).findings.candidates, inner).name;
+  return stop.use((pause) => {
+    const naming = (depth?: number): Naming =>
+      applyNamingRule(findHere(pause, value, invocation, depth).findings.candidates, inner);
+    const [nearest] = inner ? naming(1).bindings : [];
+    return nearest?.frame === 0 && OWN_SCOPES.includes(nearest.scope) ? nearest.name : naming().name;
+  });
 }
 
 export function resolveHere(stop: Stop, value: unknown, invocation: Invocation, inner: boolean): Resolution {
-  const { traits, findings } = findHere(stop, value, invocation);
+  const { traits, findings } = stop.use((pause) => findHere(pause, value, invocation));
   return resolutionOf(traits, findings, inner);
 }
 
 /** The names under which the caller itself would find the value. */
 export function visibleNames(stop: Stop, value: unknown, invocation: Invocation): string[] {
-  const inspection = inspect(stop, [value], invocation.entry);
+  const [inspection, handover] = stop.use(
+    (pause) => [inspect(pause, [value], invocation.entry), handoverOf(pause, invocation)] as const,
+  );
   const { stack } = inspection;
   const frames = surroundingFrames(stack);
   const [caller] = frames;
@@ -57,7 +68,6 @@ export function visibleNames(stop: Stop, value: unknown, invocation: Invocation)
   candidates.push(...globals.filter((name) => isVisible({ name, declaration: null })).map(globalCandidate));
 
   // Optimised code may have dropped the very variable that was passed.
-  const handover = handoverOf(stop, invocation);
   for (const { name, prove } of handover ? handedOver(caller, handover) : []) {
     const declaration = caller.site ? declarationNamed(caller.site, name) : undefined;
     if (!declaration || candidates.some(({ binding }) => binding.name === name) || !runSync(prove()))

@@ -11,8 +11,9 @@ import { readStack, type Stack } from '../resolve/stack.js';
 import { isInternal } from '../source/script.js';
 import { runSync } from '../steps.js';
 import { callSites, type Entry, isNative } from './call-sites.js';
+import { DELIVER, type Link } from './link.js';
 import { scriptById } from './scripts.js';
-import type { Stop } from './stop.js';
+import type { Pause } from './stop.js';
 
 /** The paused stack, with its scopes at hand as ordinary objects. */
 export interface Inspection {
@@ -26,50 +27,44 @@ export interface Invocation {
   count?: number;
 }
 
-const DELIVER = 'function () { this.inbox = arguments; }';
+/** Takes over the scopes of a pause's innermost `depth` frames. `entry` is the helper that made the pause. */
+export function inspect(pause: Pause, subjects: unknown[], entry: Entry, depth?: number): Inspection {
+  const { link } = pause;
+  const probe = createProbe(builtin('util').types, marksLostVariables(process.versions.v8));
+  probe.keep([{ kind: 'live' }], [globalThis]);
+  probe.setSubjects(subjects);
 
-/** Takes over the scopes of a pause and lets V8 forget it. `entry` is the helper that made the pause. */
-export function inspect(stop: Stop, subjects: unknown[], entry: Entry): Inspection {
-  try {
-    const { link } = stop;
-    const probe = createProbe(builtin('util').types, marksLostVariables(process.versions.v8));
-    probe.keep([{ kind: 'live' }], [globalThis]);
-    probe.setSubjects(subjects);
-
-    const homeContextId = stop.objectId === undefined ? 0 : contextOf(stop.objectId);
-    const isSkipped = (scriptId: string): boolean => isInternal(link.scripts.get(scriptId)?.url ?? '');
-    const { layout, batches } = planCapture(stop.callFrames, homeContextId, isSkipped);
-    for (const { contextId, plans, objectIds } of batches) {
-      const objectId = contextId === homeContextId ? stop.objectId : handleIn(stop, contextId);
-      if (objectId === undefined) layout.missesContext = true;
-      else
-        link.post('Runtime.callFunctionOn', {
-          objectId,
-          functionDeclaration: DELIVER,
-          arguments: objectIds.map((id) => ({ objectId: id })),
-        });
-      probe.keep(plans, objectId === undefined ? [] : stop.inbox);
-    }
-
-    const evidence: Evidence = {
-      probe,
-      marksLostVariables: marksLostVariables(process.versions.v8),
-      script: (scriptId) => scriptById(link, scriptId),
-      awaiters: () =>
-        awaitersOf(awaitingSites(callSites(entry, stop.callFrames.length + LIMITS.awaiters)), link.scripts),
-    };
-    return { stack: runSync(readStack(layout, evidence)), probe };
-  } finally {
-    stop.release();
+  const homeContextId = pause.objectId === undefined ? 0 : contextOf(pause.objectId);
+  const isSkipped = (scriptId: string): boolean => isInternal(link.scripts.get(scriptId)?.url ?? '');
+  const { layout, batches } = planCapture(pause.callFrames.slice(0, depth), homeContextId, isSkipped);
+  for (const { contextId, plans, objectIds } of batches) {
+    const objectId = contextId === homeContextId ? pause.objectId : handleIn(link, contextId);
+    if (objectId === undefined) layout.missesContext = true;
+    else
+      link.post('Runtime.callFunctionOn', {
+        objectId,
+        functionDeclaration: DELIVER,
+        arguments: objectIds.map((id) => ({ objectId: id })),
+      });
+    probe.keep(plans, link.collect());
   }
+
+  const evidence: Evidence = {
+    probe,
+    marksLostVariables: marksLostVariables(process.versions.v8),
+    script: (scriptId) => scriptById(link, scriptId),
+    awaiters: () =>
+      awaitersOf(awaitingSites(callSites(entry, pause.callFrames.length + LIMITS.awaiters)), link.scripts),
+  };
+  return { stack: runSync(readStack(layout, evidence)), probe };
 }
 
-/** A handle on `stop` that is valid in another context; `undefined` if that context hides Node's `require`. */
-function handleIn(stop: Stop, contextId: number): string | undefined {
+/** A handle on the link's session that is valid in another context; `undefined` if that context hides Node's `require`. */
+function handleIn(link: Link, contextId: number): string | undefined {
   const meetingPlace = builtin('inspector');
-  Reflect.set(meetingPlace, RENDEZVOUS_KEY, stop);
+  Reflect.set(meetingPlace, RENDEZVOUS_KEY, link.session);
   try {
-    const { result, exceptionDetails } = stop.link.post('Runtime.evaluate', {
+    const { result, exceptionDetails } = link.post('Runtime.evaluate', {
       expression: rendezvousExpression(RENDEZVOUS_KEY),
       contextId,
       includeCommandLineAPI: true,
@@ -82,20 +77,21 @@ function handleIn(stop: Stop, contextId: number): string | undefined {
   }
 }
 
-export function handoverOf(stop: Stop, { entry, count }: Invocation): Handover | undefined {
-  if (stop.isForeign) return undefined;
+export function handoverOf(pause: Pause, { entry, count }: Invocation): Handover | undefined {
+  if (pause.isForeign) return undefined;
   const isDirect = (): boolean => callSites(entry, 1).some((site) => !isNative(site));
   return count === undefined ? { kind: 'receiver', isDirect } : { kind: 'argument', count, isDirect };
 }
 
-/** Finds the bindings of a value in the stack that `stop` has paused. */
+/** Finds the bindings of a value in the innermost frames of a pause. */
 export function findHere(
-  stop: Stop,
+  pause: Pause,
   value: unknown,
   invocation: Invocation,
+  depth?: number,
 ): { traits: Traits; findings: Findings } {
-  const { stack, probe } = inspect(stop, [value], invocation.entry);
+  const { stack, probe } = inspect(pause, [value], invocation.entry, depth);
   const [traits] = probe.traits([0]) as [Traits];
-  const query = { subject: 0, traits, handover: handoverOf(stop, invocation) };
+  const query = { subject: 0, traits, handover: handoverOf(pause, invocation) };
   return { traits, findings: runSync(findOnStack(stack, runSync(sightingsOf(stack)), query)) };
 }

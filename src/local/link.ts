@@ -4,6 +4,7 @@ import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.j
 import { builtin } from '../builtins.js';
 import { AutonameError, messageOf } from '../errors.js';
 import { type ListedScript, listedScript } from '../source/listed-script.js';
+import { OWN_SCHEME } from '../source/script.js';
 
 type Commands = ProtocolMapping.Commands;
 
@@ -25,9 +26,12 @@ export function openSession(): Session {
   }
 }
 
+/** Called on a handle of a link's session, it hands its arguments to `collect`. */
+export const DELIVER = `function () { this.inbox = arguments; \n//# sourceURL=${OWN_SCHEME}deliver\n}`;
+
 /** A session with this very thread, with the debugger on. It answers before `post` returns. */
 export class Link {
-  readonly session = openSession();
+  readonly session: Session & { inbox?: ArrayLike<unknown> | undefined } = openSession();
   readonly scripts = new Map<string, ListedScript>();
   /** How many scripts there were when the debugger was turned on. */
   readonly initialScripts: number;
@@ -77,6 +81,13 @@ export class Link {
       });
     }
     return reply.result as Commands[M]['returnType'];
+  }
+
+  /** What was last delivered, if that has not been collected yet. */
+  collect(): ArrayLike<unknown> {
+    const { inbox = [] } = this.session;
+    this.session.inbox = undefined;
+    return inbox;
   }
 
   close(): void {

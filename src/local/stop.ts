@@ -4,78 +4,95 @@ import { burstLink, endBurst, mayHaveOutsideSession } from './burst.js';
 import { inspectorUnavailable, Link } from './link.js';
 import { enterPause, leavePause, startWatchdog } from './watchdog.js';
 
-let isPausing = false;
+type CallFrames = Protocol.Debugger.CallFrame[];
+type Post = (method: string) => void;
 
-/**
- * One pause of this thread. V8 describes every frame, at about 60 µs each, so a helper calls `pause` itself
- * and not through another function.
- */
-export class Stop {
+/** Set while our own pause lasts, in which an outside debugger's console can call a helper. */
+let isPaused = false;
+
+/** A pause of this thread that is over, but whose scopes V8 still has. */
+export interface Pause {
+  link: Link;
   /** Below the helper that the program called. */
-  callFrames: Protocol.Debugger.CallFrame[] = [];
-  /** A handle on this very object, through which the inspector delivers other objects. */
+  callFrames: CallFrames;
+  /** A handle on the link's session, through which the inspector delivers other objects. */
   objectId: string | undefined;
-  inbox: ArrayLike<unknown> = [];
   /** The frames are those of another debugger's pause, in whose console the helper was called. */
-  isForeign = false;
-  #link: Link | undefined;
+  isForeign: boolean;
+}
 
-  get link(): Link {
-    this.#link ??= isPausing ? new Link() : burstLink();
-    return this.#link;
+/** One pause of this thread: make a `Stop`, call its `pause`, and hand it to `use` at once. */
+export class Stop {
+  /**
+   * V8 parses and describes every function on the stack, at 40 µs or more each. So this is a bound function,
+   * which has no frame, and the helper that the program called calls it itself.
+   */
+  readonly pause: () => void;
+  readonly #link: Link;
+  readonly #mayPause: boolean;
+  #callFrames: CallFrames | undefined;
+
+  constructor() {
+    const link = isPaused ? new Link() : burstLink();
+    this.#link = link;
+    this.#mayPause = !isPaused && !link.foreignPause;
+    this.pause = this.#mayPause ? (link.session.post as Post).bind(link.session, 'Debugger.pause') : () => {};
+    if (!this.#mayPause) return;
+    guardPause();
+    link.onPaused = (callFrames) => {
+      this.#callFrames = callFrames;
+      isPaused = true;
+      enterPause();
+    };
+    link.post('Debugger.setSkipAllPauses', { skip: false });
   }
 
-  pause(): this {
-    const { link } = this;
-    let callFrames: Protocol.Debugger.CallFrame[] | undefined;
-    if (!isPausing && !link.foreignPause) {
-      guardPause();
-      link.onPaused = (frames) => {
-        callFrames = frames;
-        enterPause();
-      };
-      link.post('Debugger.setSkipAllPauses', { skip: false });
-      isPausing = true;
-      try {
-        link.session.post('Debugger.pause');
-      } finally {
-        isPausing = false;
-        link.onPaused = undefined;
-        leavePause();
-        link.post('Debugger.setSkipAllPauses', { skip: true });
-      }
+  /** Until `work` returns, V8 keeps every object of every scope alive. */
+  use<T>(work: (pause: Pause) => T): T {
+    const link = this.#link;
+    if (this.#mayPause) {
+      isPaused = false;
+      link.onPaused = undefined;
+      leavePause();
+      link.post('Debugger.setSkipAllPauses', { skip: true });
     }
-    if (!callFrames) return this.#joinForeignPause();
-    const own = callFrames.findIndex(({ functionName }) => functionName === 'pause');
-    this.objectId = callFrames[own]?.this.objectId;
-    this.callFrames = callFrames.slice(own + 2);
-    return this;
+    const callFrames = this.#callFrames;
+    if (!callFrames) return this.#useForeign(work);
+    // V8 stops in one of the session's own methods, above the helper's frame.
+    const helper = callFrames.findIndex(
+      ({ location }) => link.scripts.get(location.scriptId)?.url !== 'node:inspector',
+    );
+    try {
+      return work({
+        link,
+        callFrames: callFrames.slice(helper + 1),
+        objectId: callFrames[helper - 1]?.this.objectId,
+        isForeign: false,
+      });
+    } finally {
+      link.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
+    }
   }
 
   /** A paused thread cannot pause again, but a debugger that is turned on is told the frames at once. */
-  #joinForeignPause(): this {
-    if (!isPausing) {
+  #useForeign<T>(work: (pause: Pause) => T): T {
+    let link = this.#link;
+    if (!isPaused) {
       // This withdraws the request to pause, which V8 would otherwise keep for the next call.
-      this.link.post('Debugger.setBreakpointsActive', { active: false });
+      link.post('Debugger.setBreakpointsActive', { active: false });
       endBurst();
-      this.#link = new Link();
+      link = new Link();
     }
-    this.isForeign = true;
-    if (this.link.foreignPause) {
-      this.callFrames = this.link.foreignPause;
-      return this;
+    try {
+      if (link.foreignPause)
+        return work({ link, callFrames: link.foreignPause, objectId: undefined, isForeign: true });
+      throw new AutonameError(
+        'inspector-unavailable',
+        "The program cannot be paused here, as in a breakpoint's condition or a logpoint. Stop at the breakpoint and ask from the console.",
+      );
+    } finally {
+      link.close();
     }
-    this.release();
-    throw new AutonameError(
-      'inspector-unavailable',
-      "The program cannot be paused here, as in a breakpoint's condition or a logpoint. Stop at the breakpoint and ask from the console.",
-    );
-  }
-
-  /** Until this, V8 keeps every object of every scope alive. */
-  release(): void {
-    if (this.isForeign) this.link.close();
-    else this.link.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
   }
 }
 

@@ -47,6 +47,9 @@ function unseenIn(tracing: Tracing, frame: Frame, { variable }: Passing): Declar
 /** The variables that hold an object though V8 does not show it, proved from the source, frame by frame. */
 export function* recoverObject(tracing: Tracing): Steps<Sighting[]> {
   const { stack, owners } = tracing;
+  const mayHide = (frame: Frame): boolean =>
+    frame.isSuspended || Boolean(frame.site?.script.map) || tracing.unseen(frame).length > 0;
+  if (!stack.frames.some(mayHide)) return [];
   const live = groupByFrame(owners.keys());
   const topLevel = [...owners.keys()].filter(({ declaration }) => declaration?.variable.scope.kind === 'top');
   const recovered: Sighting[] = [];
@@ -59,7 +62,7 @@ export function* recoverObject(tracing: Tracing): Steps<Sighting[]> {
       recovered.push(inferred(tracing, frame, declaration));
     };
     const unseen = tracing.unseen(frame);
-    if (unseen.length > 0 || frame.isSuspended || frame.site?.script.map) {
+    if (mayHide(frame)) {
       for (const passing of passingsOf(tracing, frame, calleeHolds)) {
         if (!passing.variable || holding.has(passing.variable)) continue;
         // A suspended caller's variable that a closure shows may be that of another call.

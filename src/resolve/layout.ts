@@ -39,7 +39,7 @@ export const NO_FRAMES: Layout = { frames: [], globalSlots: [HOME_GLOBAL_SLOT], 
 
 /** An object id is `<isolate>.<context>.<number>`. The protocol has no other way to tell a handle's context. */
 export function contextOf(objectId: string): number {
-  return Number(objectId.split('.')[1]);
+  return Number.parseInt(objectId.slice(objectId.indexOf('.') + 1), 10);
 }
 
 /** Plans what to keep of a pause. The batches fill the slots in order, those of `homeContextId` first. */
@@ -64,24 +64,45 @@ export function planCapture(
     return entry;
   };
 
+  const addOnce = (key: string, plan: SlotPlan, objectId: string, contextId: number): { slot: number } => {
+    const entry = singletons.get(key) ?? add(plan, objectId, contextId);
+    singletons.set(key, entry);
+    return entry;
+  };
+
   const addScope = (
     { type, object, startLocation, endLocation }: Protocol.Debugger.Scope,
+    { location, scopeChain }: Protocol.Debugger.CallFrame,
     contextId: number,
   ): { slot: number } => {
     const objectId = object.objectId ?? '';
-    if (type === 'global' || type === 'script') {
-      const entry =
-        singletons.get(type + contextId) ??
-        add({ kind: type === 'global' ? 'live' : 'copy' }, objectId, contextId);
-      singletons.set(type + contextId, entry);
-      return entry;
-    }
+    if (type === 'global' || type === 'script')
+      return addOnce(type + contextId, { kind: type === 'global' ? 'live' : 'copy' }, objectId, contextId);
+    // Every function of a file sees the same top scope, and in a large file reading it is most of the work.
+    const isTop =
+      type === 'module'
+        ? scopeChain.some((scope) => scope.type === 'local')
+        : type === 'closure' &&
+          startLocation?.lineNumber === 0 &&
+          startLocation.columnNumber === 0 &&
+          isOutermost(scopeChain, object);
+    if (isTop) return addOnce(`top${contextId} ${location.scriptId}`, { kind: 'copy' }, objectId, contextId);
     if (type !== 'closure')
       return add(type === 'with' ? { kind: 'live' } : { kind: 'copy', onStack: true }, objectId, contextId);
     if (!startLocation || !endLocation) return add({ kind: 'copy' }, objectId, contextId);
     // Both ends: in `a => b => c` two functions end at the same place.
     const key = `${startLocation.scriptId}:${startLocation.lineNumber}:${startLocation.columnNumber}:${endLocation.lineNumber}:${endLocation.columnNumber}`;
     return add({ kind: 'copy', shape: shapeOf(shapes, key) }, objectId, contextId);
+  };
+
+  const addThis = (
+    { objectId, className }: Protocol.Runtime.RemoteObject,
+    contextId: number,
+  ): { slot: number } | null => {
+    if (objectId === undefined) return null;
+    // Outside strict mode every plain call has the global object.
+    if (className === 'global') return addOnce(`this${contextId}`, { kind: 'value' }, objectId, contextId);
+    return add({ kind: 'value' }, objectId, contextId);
   };
 
   const planned = [];
@@ -93,9 +114,11 @@ export function planCapture(
     }
     const anyId = frame.scopeChain[0]?.object.objectId ?? frame.this.objectId;
     const contextId = anyId === undefined ? homeContextId : contextOf(anyId);
-    const scopes = frame.scopeChain.map((scope) => ({ type: scope.type, entry: addScope(scope, contextId) }));
-    const self =
-      frame.this.objectId === undefined ? null : add({ kind: 'value' }, frame.this.objectId, contextId);
+    const scopes = frame.scopeChain.map((scope) => ({
+      type: scope.type,
+      entry: addScope(scope, frame, contextId),
+    }));
+    const self = addThis(frame.this, contextId);
     planned.push({ frame, scopes, self, isAdjacent });
     isAdjacent = true;
   }
@@ -135,4 +158,11 @@ function shapeOf(shapes: Map<string, number>, key: string): number {
   const shape = shapes.get(key) ?? shapes.size;
   shapes.set(key, shape);
   return shape;
+}
+
+function isOutermost(
+  chain: readonly Protocol.Debugger.Scope[],
+  object: Protocol.Runtime.RemoteObject,
+): boolean {
+  return chain.findLast(({ type }) => type !== 'global' && type !== 'script')?.object === object;
 }

@@ -81,7 +81,12 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
   const isObject = (value: unknown): value is object =>
     typeof value === 'function' || (typeof value === 'object' && value !== null);
 
-  const slots: { plan: SlotPlan; value: unknown; lazy?: { from: object; names: string[] } }[] = [];
+  const slots: {
+    plan: SlotPlan;
+    value: unknown;
+    names?: string[];
+    lazy?: { from: object; names: string[] };
+  }[] = [];
   const namesByShape = new Map<number, string[]>();
   let subjects: unknown[] = [];
   let indexes: Map<unknown, number> | undefined;
@@ -142,6 +147,7 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
 
   const copyOf = (plan: SlotPlan, object: object): (typeof slots)[number] => {
     const copy: Copy = Object.create(null);
+    const names: string[] = [];
     const lazy: string[] = [];
     const isGlobal = own(object, 'globalThis') !== undefined;
     for (const name of types.isProxy(object) ? [] : getOwnPropertyNames(object)) {
@@ -150,19 +156,21 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
         continue;
       }
       const descriptor = descriptorOf(object, name);
-      if (descriptor && 'value' in descriptor) copy[name] = descriptor.value;
+      if (!descriptor || !('value' in descriptor)) continue;
+      copy[name] = descriptor.value;
+      names.push(name);
     }
-    return { plan, value: copy, lazy: { from: object, names: lazy } };
+    return { plan, value: copy, names, lazy: { from: object, names: lazy } };
   };
 
-  const scanSlot = ({ plan, value, lazy }: (typeof slots)[number]): SlotScan => {
+  const scanSlot = ({ plan, value, names: known, lazy }: (typeof slots)[number]): SlotScan => {
     const found: SlotScan = { sample: [], hits: [], blank: [] };
     if (plan.kind === 'value') {
       if (indexOf(value) >= 0) found.hits.push(['this', indexOf(value)]);
       return found;
     }
     // Listing a scope of thousands of variables costs ten times as much as reading them.
-    const names = namesByShape.get(plan.shape ?? -1) ?? Object.keys(value as Copy);
+    const names = known ?? namesByShape.get(plan.shape ?? -1) ?? Object.keys(value as Copy);
     if (plan.shape !== undefined) namesByShape.set(plan.shape, names);
     if (plan.kind === 'copy') found.sample = names.slice(0, SAMPLE);
     for (const name of subjects.length > 0 || plan.onStack ? names : []) {

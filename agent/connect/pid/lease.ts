@@ -29,11 +29,17 @@ async function call<Argument, Result>(
   inTarget: (host: never, key: symbol, argument: Argument) => Result,
   argument: Argument,
 ): Promise<Result> {
-  const { result, exceptionDetails } = await channel.send('Runtime.evaluate', {
-    expression: `(${inTarget})(process, Symbol.for('autoname.leases'), ${JSON.stringify(argument)})`,
-    disableBreaks: true,
-    silent: true,
-  });
+  // Node holds our reply back until earlier ones are acknowledged, which takes 40 ms unless we send something.
+  const stopAcknowledging = channel.onTraffic(
+    () => void channel.send('Runtime.getIsolateId').catch(() => {}),
+  );
+  const { result, exceptionDetails } = await channel
+    .send('Runtime.evaluate', {
+      expression: `(${inTarget})(process, Symbol.for('autoname.leases'), ${JSON.stringify(argument)})`,
+      disableBreaks: true,
+      silent: true,
+    })
+    .finally(stopAcknowledging);
   if (!exceptionDetails) return result.value as Result;
   if (result.objectId) await channel.send('Runtime.releaseObject', { objectId: result.objectId });
   throw new AutonameError(
