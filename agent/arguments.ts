@@ -1,5 +1,5 @@
 /** Checks what callers pass, since many of them have no type checker. */
-import { checkOptions, typeName } from '../src/helpers/options.js';
+import { checkOptions, typeName } from '../src/options.js';
 import type { LookupOptions, Subject, WaitOptions } from './api.js';
 
 const SUBJECTS = ['expression', 'objectId', 'heapId', 'instancesOf'] as const;

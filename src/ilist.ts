@@ -1,4 +1,4 @@
-import { checkOptions, typeName } from './helpers/options.js';
+import { checkOptions, typeName } from './options.js';
 
 export interface IListOptions<Item> {
   /** Called after `append`, and for each initial item. */

@@ -4,7 +4,7 @@ export { argNames, assignedName, functionName } from './helpers/caller.js';
 export { details } from './helpers/details.js';
 export { type NameAllOptions, type NamespaceOptions, nameAll, namespace } from './helpers/labels.js';
 export { lookup, nameOf, namesOf } from './helpers/name-of.js';
-export type { NameOptions } from './helpers/options.js';
 export { makeDict, quote } from './helpers/quote.js';
 export { locals, pick } from './helpers/variables.js';
+export type { NameOptions } from './options.js';
 export type { Binding, Resolution, ScopeKind, Warning } from './results.js';

@@ -1,5 +1,5 @@
 import { identity } from './helpers/engine.js';
-import { innerOf, type NameOptions } from './helpers/options.js';
+import { innerOf, type NameOptions } from './options.js';
 
 declare global {
   /** What the value is called in the paused stack. */

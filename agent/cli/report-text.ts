@@ -1,7 +1,7 @@
 import { isAbsolute, relative } from 'node:path';
 import { isDependency } from '../../src/resolve/naming-rule.js';
 import type { Binding, HolderGroup, Report, Resolution } from '../../src/results.js';
-import { counted, printable } from '../search/path-text.js';
+import { counted, printable } from '../report/path-text.js';
 import { table } from './table.js';
 import { styled } from './terminal.js';
 

@@ -1,4 +1,4 @@
-import { printable } from '../search/path-text.js';
+import { printable } from '../report/path-text.js';
 import { type Style, styled } from './terminal.js';
 
 export interface Column<Row> {

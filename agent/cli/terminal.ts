@@ -1,4 +1,4 @@
-import { printable } from '../search/path-text.js';
+import { printable } from '../report/path-text.js';
 
 /** As grep's. */
 export const EXIT = { done: 0, nothingNamed: 1, failed: 2 } as const;

@@ -1,4 +1,4 @@
-import type { PathStep } from '../search/path-text.js';
+import type { PathStep } from '../report/path-text.js';
 import type { Host, Limits } from './host.js';
 
 /** How an object is held by another. Making a `PathStep` of it waits until it proves to be on a path. */

@@ -1,5 +1,5 @@
 import type { Probe } from '../../src/resolve/probe.js';
-import type { PathStep } from '../search/path-text.js';
+import type { PathStep } from '../report/path-text.js';
 import type { Host, Job, Limits } from './host.js';
 import type { Member, Members } from './members.js';
 

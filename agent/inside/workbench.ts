@@ -1,5 +1,5 @@
-import type { CallSite, callSitesIn } from '../../src/local/call-sites.js';
 import type { awaitingSites } from '../../src/resolve/awaiters.js';
+import type { CallSite, callSitesIn } from '../../src/resolve/call-sites.js';
 import type { Access, createProbe, marksLostVariables, Probe, SlotPlan } from '../../src/resolve/probe.js';
 import type { readFilesWith } from '../../src/source/disk.js';
 import type { createClosures } from './closures.js';

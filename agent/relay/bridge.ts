@@ -1,6 +1,6 @@
 import type { RawData, WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
-import { OWN_SCHEME } from '../../src/source/script.js';
+import { OWN_SCHEME } from '../../src/source/own-code.js';
 import { closedByCaller } from '../connect/failures.js';
 import { isRecord, Session } from '../connect/session.js';
 import type { LiveTarget } from '../live-target.js';

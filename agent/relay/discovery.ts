@@ -43,7 +43,7 @@ export function discoveryAnswer({ url = '', headers }: IncomingMessage, id: stri
   if (path !== '/json' && path !== '/json/list') return undefined;
   // The debugger's own name for us, which behind a forwarded port is not the one that we listen on.
   const address = `${headers.host}/${id}`;
-  const query = `experiments=true&v8only=true&ws=${address}`;
+  const query = `v8only=true&ws=${address}`;
   return [
     {
       description: 'node.js instance',

@@ -1,8 +1,8 @@
 import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { LookupOptions, Subject } from '../api.js';
+import { printable, shortened } from '../report/path-text.js';
 import { Place } from './line/place.js';
-import { printable, shortened } from './path-text.js';
 import { Expression } from './subject/expression.js';
 import type { Wanted } from './subject/subjects.js';
 

@@ -1,7 +1,7 @@
 import type { Report, Resolution, Warning } from '../../src/results.js';
-import { groupByHolder } from './holder-groups.js';
+import { groupByHolder } from '../report/holder-groups.js';
+import { printable } from '../report/path-text.js';
 import type { Naming } from './naming.js';
-import { printable } from './path-text.js';
 import type { Question } from './question.js';
 import type { Tour } from './tour.js';
 

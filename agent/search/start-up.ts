@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
-import { isInternal } from '../../src/source/script.js';
+import { isInternal } from '../../src/source/own-code.js';
 import { Deadline } from '../connect/deadline.js';
 import { isOwnScript } from '../thread/scripts.js';
 import type { Tour } from './tour.js';

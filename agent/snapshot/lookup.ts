@@ -2,17 +2,17 @@ import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Report, Resolution, Warning } from '../../src/results.js';
 import type { LookupOptions, Subject } from '../api.js';
-import { groupByHolder, limitWarning } from '../search/holder-groups.js';
-import { printable } from '../search/path-text.js';
+import { groupByHolder, limitWarning } from '../report/holder-groups.js';
+import { printable } from '../report/path-text.js';
 import { parseAccessChain } from './expression/access.js';
 import { evaluate } from './expression/evaluate.js';
 import { type HeapGraph, NONE } from './heap/heap-graph.js';
 import { hasIdentity } from './heap/values.js';
 import { type HeapIndex, indexHeap } from './heap-index.js';
+import { findInstances } from './naming/instances.js';
+import { Namer } from './naming/namer.js';
+import { noSuchClassWarning } from './naming/warnings.js';
 import { Patience } from './patience.js';
-import { findInstances } from './search/instances.js';
-import { Namer } from './search/namer.js';
-import { noSuchClassWarning } from './search/warnings.js';
 
 export type SnapshotSubject = Exclude<Subject, { objectId: string }>;
 

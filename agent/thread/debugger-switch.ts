@@ -1,5 +1,5 @@
 import { AutonameError } from '../../src/errors.js';
-import { OWN_SCHEME } from '../../src/source/script.js';
+import { OWN_SCHEME } from '../../src/source/own-code.js';
 import type { Channel } from '../connect/channel.js';
 import type { Scripts } from './scripts.js';
 import { newId } from './toolbox.js';

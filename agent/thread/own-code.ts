@@ -1,6 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import { AutonameError } from '../../src/errors.js';
-import { OWN_SCHEME } from '../../src/source/script.js';
+import { OWN_SCHEME } from '../../src/source/own-code.js';
 import { meansFinished, targetExited } from '../connect/failures.js';
 
 /** Ends each piece of code that we evaluate, so that its frames and its script are known to be ours. */

@@ -1,7 +1,8 @@
 import { isDependency } from '../../src/resolve/naming-rule.js';
 import { readLocalFiles, textOnDisk } from '../../src/source/disk.js';
 import { type ListedScript, listedScript } from '../../src/source/listed-script.js';
-import { isInternal, Script } from '../../src/source/script.js';
+import { isInternal } from '../../src/source/own-code.js';
+import { Script } from '../../src/source/script.js';
 import type { ScriptCache } from '../../src/source/script-cache.js';
 import { runAsync } from '../../src/steps.js';
 import type { Channel } from '../connect/channel.js';

@@ -1,4 +1,4 @@
-import { WATCHDOG_NAME } from '../../src/local/watchdog.js';
+import { WATCHDOG_NAME } from '../../src/source/own-code.js';
 import type { ScriptCache } from '../../src/source/script-cache.js';
 import type { Channel } from '../connect/channel.js';
 import { isRefusal } from '../connect/session.js';

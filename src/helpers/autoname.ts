@@ -1,5 +1,5 @@
+import { checkOptions, type NameOptions, typeName } from '../options.js';
 import { identity } from './engine.js';
-import { checkOptions, type NameOptions, typeName } from './options.js';
 
 export interface AutonameOptions extends NameOptions {
   /** Keep the first name that is found, so that later reads cost nothing. */

@@ -1,8 +1,8 @@
 import { builtin } from '../builtins.js';
 import { messageOf } from '../errors.js';
-import type { Entry } from '../local/call-sites.js';
+import { typeName } from '../options.js';
+import type { Entry } from '../resolve/call-sites.js';
 import { callSite } from './engine.js';
-import { typeName } from './options.js';
 
 function oneLine(text: string): string {
   return text.includes('\n') ? text.replace(/\s*\n\s*/g, ' ') : text;

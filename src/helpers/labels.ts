@@ -1,5 +1,5 @@
+import { checkOptions } from '../options.js';
 import { identity } from './engine.js';
-import { checkOptions } from './options.js';
 
 export interface NamespaceOptions {
   /** The property that gets the name. 'name' by default. */

@@ -1,6 +1,6 @@
+import { innerOf, type NameOptions } from '../options.js';
 import type { Resolution } from '../results.js';
 import { identity } from './engine.js';
-import { innerOf, type NameOptions } from './options.js';
 
 /** What the value is called, or `null` if no variable holds it. */
 export function nameOf(...args: [value: unknown, options?: NameOptions]): string | null {

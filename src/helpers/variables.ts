@@ -1,6 +1,6 @@
 import { AutonameError } from '../errors.js';
+import { typeName } from '../options.js';
 import { identity } from './engine.js';
-import { typeName } from './options.js';
 
 /** The caller's own variables, as a plain object. */
 export function locals(): Record<string, unknown> {

@@ -1,5 +1,6 @@
 /** What the call-site helpers need. */
-import { callSites, type Entry } from './call-sites.js';
+import type { Entry } from '../resolve/call-sites.js';
+import { callSites } from './call-sites.js';
 import { isForeignCaller, placeOfSite, unknownCall } from './written-call.js';
 
 export { enclosingCall } from './enclosing-call.js';

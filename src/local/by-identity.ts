@@ -1,6 +1,7 @@
 /** What the identity helpers need. */
 
 import { builtin } from '../builtins.js';
+import type { Entry } from '../resolve/call-sites.js';
 import { globalCandidate, stackCandidate } from '../resolve/candidates.js';
 import { applyNamingRule, type Candidate, type Naming } from '../resolve/naming-rule.js';
 import { handedOver } from '../resolve/passing.js';
@@ -10,7 +11,6 @@ import { surroundingFrames } from '../resolve/surroundings.js';
 import { declarationNamed } from '../resolve/visible.js';
 import type { Resolution, ScopeKind, Warning } from '../results.js';
 import { runSync } from '../steps.js';
-import type { Entry } from './call-sites.js';
 import { findHere, handoverOf, type Inspection, type Invocation, inspect } from './driver.js';
 import type { Stop } from './stop.js';
 import { readVariable } from './variables.js';

@@ -1,9 +1,10 @@
 import { LIMITS } from '../limits.js';
+import type { CallSite, Entry } from '../resolve/call-sites.js';
 import { mayForward, sourceShowsCallee } from '../resolve/callee.js';
 import { callAt, isIndirect } from '../resolve/passing.js';
 import type { Site } from '../resolve/stack.js';
 import type { WrittenCall } from '../source/maps/authored-call.js';
-import { type CallSite, callSites, type Entry } from './call-sites.js';
+import { callSites } from './call-sites.js';
 import { isForeignCaller, placeOfSite, unknownCall, writtenCallAt } from './written-call.js';
 
 type Interest = 'arguments' | 'result';

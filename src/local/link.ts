@@ -4,7 +4,7 @@ import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.j
 import { builtin } from '../builtins.js';
 import { AutonameError, messageOf } from '../errors.js';
 import { type ListedScript, listedScript } from '../source/listed-script.js';
-import { OWN_SCHEME } from '../source/script.js';
+import { OWN_SCHEME } from '../source/own-code.js';
 
 type Commands = ProtocolMapping.Commands;
 

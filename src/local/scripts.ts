@@ -1,9 +1,9 @@
+import type { CallSite } from '../resolve/call-sites.js';
 import { readLocalFiles, textOnDisk } from '../source/disk.js';
 import type { ListedScript } from '../source/listed-script.js';
 import { Script, type ScriptInfo } from '../source/script.js';
 import { ScriptCache } from '../source/script-cache.js';
 import { runSync } from '../steps.js';
-import type { CallSite } from './call-sites.js';
 import { Link } from './link.js';
 
 const cache = new ScriptCache();

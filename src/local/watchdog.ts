@@ -1,12 +1,11 @@
 import { builtin } from '../builtins.js';
 import { LIMITS } from '../limits.js';
+import { WATCHDOG_NAME } from '../source/own-code.js';
 
 /*
  * A same-thread pause ends by itself, unless a session from outside the thread is connected: then Node waits
  * for a resume, which the stopped thread cannot send. The watchdog is a thread that sends it.
  */
-
-export const WATCHDOG_NAME = 'autoname watchdog';
 
 const STATE = { idle: 0, paused: 1, claimed: 2, left: 3 } as const;
 

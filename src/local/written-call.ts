@@ -1,10 +1,11 @@
 import { AutonameError, messageOf } from '../errors.js';
+import type { CallSite, Entry } from '../resolve/call-sites.js';
 import { callAt, isIndirect } from '../resolve/passing.js';
 import { type Site, siteOf } from '../resolve/stack.js';
 import type { WrittenCall } from '../source/maps/authored-call.js';
 import type { Argument } from '../source/outline/model.js';
-import { isInternal } from '../source/script.js';
-import { type CallSite, callSites, type Entry, isNative } from './call-sites.js';
+import { isInternal } from '../source/own-code.js';
+import { callSites, isNative } from './call-sites.js';
 import { scriptOfSite } from './scripts.js';
 
 export function unknownCall(helper: string, why: string, cause?: unknown): AutonameError {

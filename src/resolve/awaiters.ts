@@ -1,7 +1,7 @@
-import type { CallSite } from '../local/call-sites.js';
 import type { ListedScript } from '../source/listed-script.js';
-import { isInternal } from '../source/script.js';
+import { isInternal } from '../source/own-code.js';
 import { pathOfUrl } from '../source/source-file.js';
+import type { CallSite } from './call-sites.js';
 import type { Awaiter } from './evidence.js';
 
 export interface AwaitingSite {

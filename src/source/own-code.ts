@@ -4,3 +4,14 @@
  * autoname's own code wherever it ends up.
  */
 export const OWN_MODULE_MARK = '__autonameModule';
+
+/** The start of the URL of every script that autoname itself compiles in a program. */
+export const OWN_SCHEME = 'autoname:';
+
+/** Whether a script is Node's or one that autoname compiled, and so no part of the program. */
+export function isInternal(url: string): boolean {
+  return url.startsWith('node:') || url.startsWith(OWN_SCHEME);
+}
+
+/** Of the thread that a look-up inside the program may start. */
+export const WATCHDOG_NAME = 'autoname watchdog';

@@ -17,14 +17,6 @@ export interface ScriptInfo {
   origin: ZeroBased;
 }
 
-/** The start of the URL of every script that autoname itself compiles in a program. */
-export const OWN_SCHEME = 'autoname:';
-
-/** Whether a script is Node's or one that autoname compiled, and so no part of the program. */
-export function isInternal(url: string): boolean {
-  return url.startsWith('node:') || url.startsWith(OWN_SCHEME);
-}
-
 /** A script that V8 runs, and the way from its positions and variables to those that the author wrote. */
 export class Script {
   readonly generated: SourceFile;

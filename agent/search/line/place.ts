@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { isDependency } from '../../../src/resolve/naming-rule.js';
 import { pathOfUrl } from '../../../src/source/source-file.js';
-import { printable } from '../path-text.js';
+import { printable } from '../../report/path-text.js';
 
 function segmentsOf(path: string): string[] {
   return path

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../../src/limits.js';
+import { counted, printable } from '../../report/path-text.js';
 import { isOwnScript } from '../../thread/scripts.js';
-import { counted, printable } from '../path-text.js';
 import type { Scene } from '../scene.js';
 import { queryObjects } from '../wide/closures.js';
 import { modulesNaming } from './in-modules.js';

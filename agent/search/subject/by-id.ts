@@ -1,10 +1,10 @@
 import { AutonameError } from '../../../src/errors.js';
 import type { Deadline } from '../../connect/deadline.js';
 import { isRefusal } from '../../connect/session.js';
+import { printable, shortened } from '../../report/path-text.js';
 import { OWN_CODE } from '../../thread/own-code.js';
 import type { Thread } from '../../thread/thread.js';
 import type { Visit } from '../../thread/visit.js';
-import { printable, shortened } from '../path-text.js';
 import type { Scene } from '../scene.js';
 import { outOfReach } from './evaluation.js';
 import { type Handle, readFrom, type Subjects } from './subjects.js';

@@ -2,13 +2,13 @@ import type { Protocol } from 'devtools-protocol';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { Access } from '../../../src/resolve/probe.js';
-import { OWN_SCHEME } from '../../../src/source/script.js';
+import { OWN_SCHEME } from '../../../src/source/own-code.js';
 import { meansFinished, targetExited } from '../../connect/failures.js';
 import { isRefusal } from '../../connect/session.js';
 import type { NamedAccess } from '../../inside/workbench.js';
+import { printable, shortened } from '../../report/path-text.js';
 import { OWN_CODE, resultOf } from '../../thread/own-code.js';
 import type { Visit } from '../../thread/visit.js';
-import { printable, shortened } from '../path-text.js';
 import { type Expression, sideEffects } from './expression.js';
 
 export type Reply = Promise<Protocol.Runtime.EvaluateResponse>;

@@ -4,7 +4,7 @@ import type { Site } from '../../../src/resolve/stack.js';
 import { declarationNamed, routeTo } from '../../../src/resolve/visible.js';
 import { type NameUse, variableNamed } from '../../../src/source/outline/model.js';
 import { outlineRunning } from '../../../src/source/outline/parse.js';
-import { printable, shortened } from '../path-text.js';
+import { printable, shortened } from '../../report/path-text.js';
 
 /** An expression that the user wrote, known to be one expression and nothing more. */
 export class Expression {

@@ -2,11 +2,11 @@ import type { Protocol } from 'devtools-protocol';
 import { OTHER_CONTEXT_WARNING } from '../../../src/resolve/rendezvous.js';
 import type { Warning } from '../../../src/results.js';
 import { isConstant } from '../../../src/source/outline/model.js';
-import { isInternal } from '../../../src/source/script.js';
+import { isInternal } from '../../../src/source/own-code.js';
 import type { ChainOrigin, KeptScope } from '../../inside/closures.js';
+import { counted } from '../../report/path-text.js';
 import { isOwnScript } from '../../thread/scripts.js';
 import type { Visit } from '../../thread/visit.js';
-import { counted } from '../path-text.js';
 import { Sites } from './sites.js';
 import { elementsOf, nextBatchSize, stageTimer } from './stage.js';
 

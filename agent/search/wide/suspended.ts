@@ -1,10 +1,10 @@
 import { LIMITS } from '../../../src/limits.js';
 import { isRefusal } from '../../connect/session.js';
+import { counted } from '../../report/path-text.js';
 import { EDGE, type HeapGraph, NONE } from '../../snapshot/heap/heap-graph.js';
 import { SnapshotReader } from '../../snapshot/read/snapshot-reader.js';
 import { suspendedHolders } from '../../snapshot/suspended-holders.js';
 import type { Visit } from '../../thread/visit.js';
-import { counted } from '../path-text.js';
 import type { Scene } from '../scene.js';
 import { stageTimer } from './stage.js';
 

@@ -1,6 +1,6 @@
 import { type AnyNode, parse } from 'acorn';
 import { AutonameError, messageOf } from '../../../src/errors.js';
-import { printable } from '../../search/path-text.js';
+import { printable } from '../../report/path-text.js';
 
 /** One step of an expression. `text` is the expression up to the value that it starts from. */
 export type Access = { text: string } & (

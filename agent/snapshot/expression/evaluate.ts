@@ -1,5 +1,5 @@
 import { AutonameError } from '../../../src/errors.js';
-import { printable } from '../../search/path-text.js';
+import { printable } from '../../report/path-text.js';
 import { NONE } from '../heap/heap-graph.js';
 import type { HeapIndex } from '../heap-index.js';
 import type { Scope } from '../scopes/scopes.js';

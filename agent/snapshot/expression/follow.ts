@@ -1,5 +1,5 @@
 import { AutonameError } from '../../../src/errors.js';
-import { printable } from '../../search/path-text.js';
+import { printable } from '../../report/path-text.js';
 import { namespaceEdges } from '../heap/es-modules.js';
 import { EDGE, NODE, NONE } from '../heap/heap-graph.js';
 import { asRecorded, isObject, RECORDED_CHARS, unboxed } from '../heap/values.js';

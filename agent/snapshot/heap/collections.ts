@@ -1,4 +1,4 @@
-import type { PathStep } from '../../search/path-text.js';
+import type { PathStep } from '../../report/path-text.js';
 import { type HeapGraph, NODE, NONE } from './heap-graph.js';
 import { asRecorded, isGarbled, stringValue } from './values.js';
 

@@ -1,5 +1,5 @@
 import { LIMITS } from '../../../src/limits.js';
-import type { PathStep } from '../../search/path-text.js';
+import type { PathStep } from '../../report/path-text.js';
 import { Collection } from './collections.js';
 import { namespaceEdges } from './es-modules.js';
 import { EDGE, type HeapGraph, NODE, NONE } from './heap-graph.js';

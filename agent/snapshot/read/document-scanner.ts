@@ -1,4 +1,4 @@
-import { printable } from '../../search/path-text.js';
+import { printable } from '../../report/path-text.js';
 import type { HeapGraph } from '../heap/heap-graph.js';
 import { type BadSnapshot, cutOff, damaged, empty, otherKind } from './bad-snapshot.js';
 import { BYTE, isSpace, type Scanner, UNFINISHED } from './scanner.js';

@@ -2,7 +2,7 @@ import { type FileHandle, type FileReadResult, open } from 'node:fs/promises';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { WaitOptions } from '../../api.js';
-import { printable } from '../../search/path-text.js';
+import { printable } from '../../report/path-text.js';
 import type { HeapGraph } from '../heap/heap-graph.js';
 import { Patience } from '../patience.js';
 import { BadSnapshot, cutOff, damaged, otherKind } from './bad-snapshot.js';

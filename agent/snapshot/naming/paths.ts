@@ -1,4 +1,4 @@
-import { holderText, type PathStep, pathText } from '../../search/path-text.js';
+import { holderText, type PathStep, pathText } from '../../report/path-text.js';
 import type { Members } from '../heap/members.js';
 import type { Root } from './roots.js';
 import type { Link, Routes } from './routes.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { groupByHolder } from '../../../dist/agent/search/holder-groups.js';
+import { groupByHolder } from '../../../dist/agent/report/holder-groups.js';
 
 const many = (count: number, holder: string | null, named = false) =>
   Array.from({ length: count }, () => ({ holder, named }));

@@ -1,8 +1,8 @@
 import { LIMITS } from '../../../src/limits.js';
 import { applyNamingRule } from '../../../src/resolve/naming-rule.js';
 import type { Resolution, Warning } from '../../../src/results.js';
-import type { Holding } from '../../search/holder-groups.js';
-import { morePathsWarning, printable } from '../../search/path-text.js';
+import type { Holding } from '../../report/holder-groups.js';
+import { morePathsWarning, printable } from '../../report/path-text.js';
 import { NONE } from '../heap/heap-graph.js';
 import { describe, hasIdentity } from '../heap/values.js';
 import type { HeapIndex } from '../heap-index.js';

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../../src/limits.js';
 import type { Warning } from '../../../src/results.js';
-import { printable } from '../../search/path-text.js';
+import { printable } from '../../report/path-text.js';
 import type { DeadEnd } from './routes.js';
 
 const UNNAMED_HOLDERS: Record<Exclude<DeadEnd, 'too-deep'> | 'unknown', string> = {
