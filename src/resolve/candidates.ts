@@ -8,21 +8,21 @@ import type { Frame, Site } from './stack.js';
 
 const WRAPPER_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 
-export function isWrapperParameter(name: string): boolean {
+function isWrapperParameter(name: string): boolean {
   return WRAPPER_PARAMETERS.includes(name);
 }
 
 /** A place in the order of scopes that no nesting reaches. */
 const FAR = 1_000_000;
 
-export function kindOf(scope: Scope, active: Routine | undefined): ScopeKind {
+function kindOf(scope: Scope, active: Routine | undefined): ScopeKind {
   if (scope.kind === 'top') return 'module';
   if (scope.kind === 'with') return 'with';
   if (scope.owner !== active) return 'closure';
   return scope.kind === 'function' ? 'local' : scope.kind === 'catch' ? 'catch' : 'block';
 }
 
-export function declaredBinding({ name, path, line, variable }: Declaration, scope: ScopeKind): Binding {
+function declaredBinding({ name, path, line, variable }: Declaration, scope: ScopeKind): Binding {
   const functionName = variable.scope.owner.name ?? null;
   return { name, scope, frame: null, functionName, file: path, line, evidence: 'live' };
 }

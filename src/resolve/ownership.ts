@@ -7,7 +7,7 @@ import type { Frame, Stack } from './stack.js';
 const NEIGHBOURS = 3;
 
 /** Whether the variable belongs to the frame's own call, and not to a function around it. */
-export function isOwnVariable({ frame, scope, declaration }: Sighting): boolean {
+function isOwnVariable({ frame, scope, declaration }: Sighting): boolean {
   if (scope?.source) return scope.source.owner === frame.site?.running?.owner;
   if (scope) return scope.type === 'local';
   return declaration !== null && declaration.variable.scope.owner === frame.site?.written.scope?.owner;

@@ -80,7 +80,7 @@ export function* sightingsOf(stack: Stack): Steps<Sighting[]> {
   return sightings.sort((a, b) => a.frame.index - b.frame.index);
 }
 
-export function scopeHolding({ scopes }: Frame, { holder }: StandIn): FrameScope | undefined {
+function scopeHolding({ scopes }: Frame, { holder }: StandIn): FrameScope | undefined {
   return scopes.find(({ source }) => (holder ? source === holder.scope : source?.kind === 'top'));
 }
 

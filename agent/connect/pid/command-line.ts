@@ -13,7 +13,7 @@ const WRAPPER_SCRIPT =
   /(^|\/)((npm|npx)(-cli)?|pnpm|yarn(-[\d.]+)?|corepack|tsx|tsx\/dist\/cli|nodemon|ts-node-dev|cross-env|concurrently|pm2(-runtime|-dev)?)(\.[cm]?js)?$/;
 
 /** Node's own options, each as `--name` or `--name=value`, and the script after them. */
-export function splitCommand(args: readonly string[]): { options: string[]; script: string | undefined } {
+function splitCommand(args: readonly string[]): { options: string[]; script: string | undefined } {
   const options: string[] = [];
   const rest = args.slice(1);
   while (rest[0]?.startsWith('-') && rest[0] !== '-') {

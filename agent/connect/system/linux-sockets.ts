@@ -30,7 +30,7 @@ function hostOf(hex: string): string {
 }
 
 /** The listening sockets in the text of /proc/net/tcp or tcp6. */
-export function parseSocketTable(text: string): TableRow[] {
+function parseSocketTable(text: string): TableRow[] {
   return text.split('\n').flatMap((line) => {
     const [, local, , state, , , , , , inode] = line.trim().split(/\s+/);
     const [host, port] = local?.split(':') ?? [];

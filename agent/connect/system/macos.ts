@@ -8,7 +8,7 @@ const PS = '/bin/ps';
 const LSOF = '/usr/sbin/lsof';
 
 /** Lines of `ps -o pid=,<column>=`. Only the last column of a line can hold spaces. */
-export function parseColumn(text: string): Map<number, string> {
+function parseColumn(text: string): Map<number, string> {
   const rows = [...text.matchAll(/^ *(\d+) +(.*?) *$/gm)];
   return new Map(rows.map(([, pid, value]) => [Number(pid), value ?? '']));
 }

@@ -32,7 +32,7 @@ export async function evaluateInFrames(scene: Scene, expression: Expression): Pr
   return unlessUndefined(evaluateWith(visit, expression, variables, self));
 }
 
-export function unlessUndefined<T>(evaluation: Promise<T>): Promise<T | undefined> {
+function unlessUndefined<T>(evaluation: Promise<T>): Promise<T | undefined> {
   return evaluation.catch((error: unknown) => {
     if (error instanceof NotDefined) return undefined;
     throw error;

@@ -35,7 +35,7 @@ export function keyName(key: AnyNode, computed: boolean): string | undefined {
   return stringValue(key);
 }
 
-export function stringValue(node: AnyNode | undefined): string | undefined {
+function stringValue(node: AnyNode | undefined): string | undefined {
   if (node?.type === 'Literal' && typeof node.value === 'string') return node.value;
   if (node?.type === 'TemplateLiteral' && node.expressions.length === 0) {
     return node.quasis[0]?.value.cooked ?? undefined;
@@ -68,7 +68,7 @@ export function rootOf(expression: AnyNode): string {
 }
 
 /** The module in `require('module')`. */
-export function requiredModule(node: AnyNode): string | undefined {
+function requiredModule(node: AnyNode): string | undefined {
   const isRequire =
     node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'require';
   return isRequire ? stringValue(node.arguments[0]) : undefined;

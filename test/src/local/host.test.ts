@@ -109,3 +109,10 @@ describe('where the inspector is forbidden', () => {
     expect(stderr).toMatch(/^mine = 1 {2}\(number\)\n\? = 1 {2}\(number\) {2}\[.*inspector is not available/);
   });
 });
+
+prints(
+  "a look-up does not set off Node's lazily loaded globals",
+  `const mine = {}; nameOf(mine);
+  out(process.moduleLoadList.filter((name) => /undici|webstreams\\/(transform|compression)/.test(name)));`,
+  [[]],
+);

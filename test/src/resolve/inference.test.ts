@@ -109,3 +109,16 @@ describe('a caller that awaits', () => {
     ],
   );
 });
+
+prints(
+  'an async function whose caller is out of sight says so',
+  `async function helper(given) { await null; out(lookup(given).warnings.map(({ code }) => code)); }
+  (async () => { const mine = new Map(), later = helper(mine); await new Promise(setImmediate); await later; })();`,
+  [['async-caller']],
+);
+
+prints(
+  "a class's static block, which has no scopes on Node 20, still gives its variables",
+  'const outer = new Map(); class A { static { const inner = new Map(); out([nameOf(inner), nameOf(outer)]); } }',
+  [['inner', 'outer']],
+);
