@@ -7,6 +7,7 @@ import type { LIMITS } from '../../src/limits.js';
 export interface Modules {
   'node:fs': typeof import('node:fs');
   'node:inspector': typeof import('node:inspector');
+  'node:module': object;
   'node:perf_hooks': typeof import('node:perf_hooks');
   'node:process': NodeJS.Process;
   'node:timers': typeof import('node:timers');

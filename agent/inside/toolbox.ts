@@ -17,9 +17,11 @@ export interface Toolbox {
 
 /** What stays in a thread from one look-up to the next. It holds nothing of the program's. */
 export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvousKey: string): Toolbox {
+  // Weak, so that what a port keeps goes with its handle, even if V8 keeps this context after we are killed.
+  const ports = new Map<number, WeakRef<Port>>();
   /** For code that is evaluated in this context, where a handle from the program's context is no use. */
-  const ports = new Map<number, Port>();
-  Object.assign(globalThis, { ports });
+  const exposed = new Map<number, Methods>();
+  Object.assign(globalThis, { exposed });
 
   return {
     open(id) {
@@ -30,6 +32,10 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
           const end = Date.now() + limits.sliceMs;
           while (job && Date.now() < end) if (job.next().done) job = undefined;
           return job === undefined;
+        },
+        expose(url: string): void {
+          exposed.set(id, methods);
+          Function(`//# sourceURL=${url}\n`)();
         },
         publish: (): boolean => Reflect.set(host.load('node:inspector'), `${rendezvousKey}.${id}`, port),
         withdraw: (): boolean =>
@@ -50,11 +56,12 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
           return JSON.stringify(own.advance());
         },
       };
-      ports.set(id, port);
+      ports.set(id, new WeakRef(port));
       return port;
     },
     close(id) {
-      ports.get(id)?.methods.close();
+      ports.get(id)?.deref()?.methods.close();
+      exposed.delete(id);
       ports.delete(id);
     },
   };
@@ -63,6 +70,8 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
 /** The methods that a port adds to its workbench's. */
 export interface PortMethods {
   advance(): boolean;
+  /** Lists the workbench in its context's `exposed`, and compiles a script there, which tells that context's number. */
+  expose(url: string): void;
   /** Leaves the port at the rendezvous. */
   publish(): boolean;
   withdraw(): boolean;

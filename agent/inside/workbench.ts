@@ -131,13 +131,21 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
         values,
       );
     },
-    /** The protocol tells the number of this context only with a script that is compiled in it. */
-    announce: (url: string): void => Function(`//# sourceURL=${url}\n`)(),
     evaluate: (): unknown => evaluation(),
 
     subjects: (): unknown[] => subjects,
     subjectCount: (): number => subjects.length,
     functionPrototype: (): unknown => Reflect.getPrototypeOf(host.doNothing),
+    builtinExport: ({
+      module,
+      neighbour,
+    }: {
+      module: 'node:module' | 'node:vm';
+      neighbour: string;
+    }): unknown => probe.own(host.load(module), neighbour),
+    /** The handle is a function's `[[Scopes]]`. */
+    innermostVariable: (name: string, [scopes]: unknown[]): unknown =>
+      probe.own((scopes as { object: object }[])[0]?.object ?? {}, name),
     marksLostVariables: (): boolean => marksLostVariables,
     traits: (wanted: number[]) => probe.traits(wanted),
     scan: (end: number) => probe.scan(0, end),

@@ -102,7 +102,7 @@ export async function captureNow(
       finish = capturePause(visit, callFrames, pause, inFrame);
     };
     try {
-      if (!(await deadline.race(thread.pauses.interrupt(onPause)))) break;
+      if (!(await deadline.race(thread.pauses.interrupt(onPause)))) continue;
       return await finish?.();
     } catch (error) {
       if (!isRefusal(error)) throw error;

@@ -20,15 +20,18 @@ export interface BreakpointPlace {
   condition?: string;
 }
 
+/** The start of a function, or of each new script that has a source map. */
+type Start = { objectId: string; condition: string } | 'scripts';
+
 export interface Breakpoint {
-  /** Where it is in the scripts that are loaded. */
-  readonly locations: Promise<Protocol.Debugger.Location[]>;
+  /** Resolves once it can fire. */
+  readonly armed: Promise<void>;
   /** Safe to call twice. */
   remove(): void;
 }
 
 interface Entry {
-  place: BreakpointPlace;
+  place: BreakpointPlace | Start;
   /** Part of the pattern, and so of the id that V8 makes from it. */
   tag: string;
   id?: string;
@@ -52,21 +55,24 @@ export class Breakpoints {
     return this.#entries.size > 0;
   }
 
+  get watchScripts(): boolean {
+    return [...this.#entries].some(({ place, onHit }) => place === 'scripts' && onHit);
+  }
+
   /** Resolves once no breakpoint that has been removed can fire any more. */
   get settled(): Promise<unknown> {
     return Promise.all(this.#removals);
   }
 
-  add(place: BreakpointPlace, onHit: PauseHandler): Breakpoint {
+  add(place: Entry['place'], onHit: PauseHandler): Breakpoint {
     const entry: Entry = { place, tag: `autoname-${newId()}`, onHit };
     this.#entries.add(entry);
     this.#onChange();
-    const armed = this.#arm(entry).then(({ breakpointId, locations }) => {
+    const armed = this.#arm(entry).then(({ breakpointId }) => {
       entry.id = breakpointId;
-      return locations;
     });
     armed.catch(() => {});
-    return { locations: armed, remove: () => this.#remove(entry, armed) };
+    return { armed, remove: () => this.#remove(entry, armed) };
   }
 
   /** After the debugger has been turned off and on. The ids stay the same. */
@@ -75,14 +81,24 @@ export class Breakpoints {
   }
 
   /** The handlers of those that fired, and whether any that fired is somebody else's. */
-  hit(ids: readonly string[]): { ours: number; handlers: PauseHandler[]; isShared: boolean } {
-    const entries = [...this.#entries].filter(({ tag }) => ids.some((id) => id.includes(tag)));
+  hit(ids: readonly string[], reason: string): { ours: number; handlers: PauseHandler[]; isShared: boolean } {
+    const entries = [...this.#entries].filter((entry) =>
+      reason === 'instrumentation'
+        ? entry.place === 'scripts' && entry.id !== undefined
+        : ids.some((id) => id === entry.id || id.includes(entry.tag)),
+    );
     const handlers = entries.flatMap(({ onHit }) => onHit ?? []);
     return { ours: entries.length, handlers, isShared: entries.length < ids.length };
   }
 
   /** A pattern of its own keeps it apart from any other breakpoint of this session at the same place. */
-  #arm({ place, tag }: Entry): Promise<Protocol.Debugger.SetBreakpointByUrlResponse> {
+  #arm({ place, tag }: Entry): Promise<{ breakpointId: string }> {
+    if (place === 'scripts') {
+      return this.#channel.send('Debugger.setInstrumentationBreakpoint', {
+        instrumentation: 'beforeScriptWithSourceMapExecution',
+      });
+    }
+    if ('objectId' in place) return this.#channel.send('Debugger.setBreakpointOnFunctionCall', place);
     return this.#channel.send('Debugger.setBreakpointByUrl', {
       ...place,
       urlRegex: `${place.urlRegex}|^${tag}$`,
@@ -92,6 +108,7 @@ export class Breakpoints {
   #remove(entry: Entry, armed: Promise<unknown>): void {
     if (!entry.onHit) return;
     entry.onHit = undefined;
+    this.#onChange();
     const send = (): Promise<unknown> =>
       this.#channel.send('Debugger.removeBreakpoint', { breakpointId: entry.id ?? '' });
     const removal = (entry.id === undefined ? armed.then(send) : send())

@@ -7,12 +7,12 @@ import { newId } from './toolbox.js';
 /** What the debugger is needed for at the moment. */
 export interface Needs {
   breakpoints: boolean;
-  /** To pause wherever the program is. */
-  pause: boolean;
+  /** To pause wherever the program is, or at the start of a script. Neither works in blackboxed code. */
+  sight: boolean;
 }
 
 const ALWAYS_LOADED = 'node:events';
-const NOTHING: Needs = { breakpoints: false, pause: false };
+const NOTHING: Needs = { breakpoints: false, sight: false };
 
 /**
  * Keeps `Debugger` on for as long as any look-up needs it, set so that it stops the program for nothing else.
@@ -133,7 +133,7 @@ export class DebuggerSwitch {
   }
 }
 
-/** In a blackboxed script breakpoints fire and `debugger;` does not, but neither does a request to pause. */
-function isBlind({ breakpoints, pause }: Needs): boolean {
-  return breakpoints && !pause;
+/** In a blackboxed script breakpoints fire and `debugger;` does not. */
+function isBlind({ breakpoints, sight }: Needs): boolean {
+  return breakpoints && !sight;
 }

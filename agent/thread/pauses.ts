@@ -71,7 +71,10 @@ export class Pauses {
         // An idle program pauses in whatever code runs next, so we give it some.
         const poke = (): void => {
           const expression = `(() => {})()${OWN_CODE}`;
-          this.#channel.send('Runtime.evaluate', { expression }).then(() => resolve(false), reject);
+          this.#channel.send('Runtime.evaluate', { expression }).then(() => {
+            // A busy one pauses when it has dealt with our commands.
+            if (this.#request === request) timer = setTimeout(resolve, LIMITS.leaveStepMs, false);
+          }, reject);
         };
         this.#channel.send('Debugger.pause').then(() => {
           request.isAccepted = true;
@@ -86,7 +89,10 @@ export class Pauses {
   }
 
   #declareNeeds(): void {
-    this.debugger.meet({ breakpoints: this.breakpoints.any, pause: this.#request !== undefined });
+    this.debugger.meet({
+      breakpoints: this.breakpoints.any,
+      sight: this.#request !== undefined || this.breakpoints.watchScripts,
+    });
   }
 
   #forget(): void {
@@ -95,14 +101,17 @@ export class Pauses {
   }
 
   #onPaused({ callFrames, reason, data, hitBreakpoints = [] }: Protocol.Debugger.PausedEvent): void {
-    const { ours, handlers, isShared } = this.breakpoints.hit(hitBreakpoints);
+    const { ours, handlers, isShared } = this.breakpoints.hit(hitBreakpoints, reason);
     const request = this.#request;
     this.#request = undefined;
     if (request) handlers.push(request.onPause);
 
     const reasons: { reason: string }[] = reason === 'ambiguous' ? (data?.reasons ?? []) : [{ reason }];
     const isStart = this.hasStartedProgram && reasons.some((one) => one.reason === 'Break on start');
-    const isAsked = reason === 'other' && (ours > 0 || request?.isAccepted === true);
+    const isAsked =
+      reason === 'other'
+        ? ours > 0 || request?.isAccepted === true
+        : reason === 'instrumentation' && ours > 0;
     if ((isStart || isAsked) && !isShared && !this.debugger.isSwitching) this.#serve(callFrames, handlers);
     else {
       for (const handler of handlers) handler(callFrames, FOREIGN)?.catch(() => {});

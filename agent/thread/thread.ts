@@ -2,6 +2,7 @@ import type { ScriptCache } from '../../src/source/script-cache.js';
 import type { Channel } from '../connect/channel.js';
 import type { Deadline } from '../connect/deadline.js';
 import { poll } from '../connect/poll.js';
+import { Gates } from './gates.js';
 import { OWN_CODE } from './own-code.js';
 import { Pauses } from './pauses.js';
 import { Scripts } from './scripts.js';
@@ -16,6 +17,7 @@ export class Thread {
   readonly id: number;
   readonly scripts: Scripts;
   readonly pauses: Pauses;
+  readonly gates: Gates;
   readonly toolbox: Toolbox;
   /** The latest heap snapshot is one that we took, so any id that the user has is from an earlier one. */
   hasOwnHeapIds = false;
@@ -29,6 +31,7 @@ export class Thread {
     this.id = id;
     this.scripts = new Scripts(channel, cache);
     this.pauses = new Pauses(channel, this.scripts);
+    this.gates = new Gates(this.pauses.breakpoints);
     this.toolbox = new Toolbox(channel);
     channel.on('HeapProfiler.addHeapSnapshotChunk', () => {
       this.hasOwnHeapIds = false;

@@ -46,7 +46,8 @@ function bootstrap(loader: string): string {
 
 /** Our code in one thread of the target. It is sent when first needed, and goes when its handle does. */
 export class Toolbox {
-  readonly #objectGroup = `autoname-${newId()}`;
+  /** Of the handles that last as long as it does. */
+  readonly objectGroup = `autoname-${newId()}`;
   readonly #channel: Channel;
   #installed: Promise<void> | undefined;
   #objectId: string | undefined;
@@ -73,12 +74,12 @@ export class Toolbox {
   }
 
   async closePort(id: number): Promise<void> {
-    if (this.#objectId !== undefined) await this.#call(`close(${id})`, this.#objectGroup);
+    if (this.#objectId !== undefined) await this.#call(`close(${id})`, this.objectGroup);
   }
 
   async release(): Promise<void> {
     if (this.#installed)
-      await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.#objectGroup });
+      await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.objectGroup });
   }
 
   #call(call: string, objectGroup: string): Promise<Protocol.Runtime.CallFunctionOnResponse> {
@@ -95,7 +96,7 @@ export class Toolbox {
     const { result, exceptionDetails } = await this.#channel.send('Runtime.evaluate', {
       expression: bootstrap(loader),
       includeCommandLineAPI: loader === 'require',
-      objectGroup: this.#objectGroup,
+      objectGroup: this.objectGroup,
       disableBreaks: true,
       silent: true,
     });
@@ -104,7 +105,7 @@ export class Toolbox {
       return;
     }
     const failure = failureInTarget(exceptionDetails);
-    await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.#objectGroup });
+    await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.objectGroup });
     if (failure.code === 'target-exited') throw failure;
     if (loader !== 'require') return this.#install('require');
     throw new AutonameError(

@@ -67,14 +67,15 @@ export class Workbench {
     return this.#deadline.race(this.post(method, input, handles, door));
   }
 
-  /** Gives a handle on the result. */
+  /** Gives a handle on the result, or '' if that is no object. */
   async fetch<M extends keyof All>(
     method: M,
     input: Input<M>,
     objectGroup = this.objectGroup,
+    handles: readonly string[] = [],
   ): Promise<string> {
     const { objectId = '' } = await this.#deadline.race(
-      call(this.#home, FETCH, [method, input], [], objectGroup),
+      call(this.#home, FETCH, [method, input], handles, objectGroup),
     );
     return objectId;
   }

@@ -4,12 +4,11 @@ import type { Warning } from '../../../src/results.js';
 import type { ListedScript } from '../../../src/source/listed-script.js';
 import { pathOfUrl } from '../../../src/source/source-file.js';
 import { isRefusal } from '../../connect/session.js';
-import type { Breakpoint, CallFrames } from '../../thread/breakpoints.js';
+import type { CallFrames } from '../../thread/breakpoints.js';
 import { FOREIGN } from '../../thread/pauses.js';
 import type { Visit } from '../../thread/visit.js';
 import type { Capture } from '../capture.js';
 import type { Expression } from '../subject/expression.js';
-import { gatePlaces } from './gates.js';
 import { escapeRegex, type Place } from './place.js';
 import { checkSlide, matchesAmong, noSuchLine, type Spot, spotsIn } from './spots.js';
 import { Trap, type TrapPlan } from './trap.js';
@@ -34,7 +33,7 @@ export class LineWatch {
   #resolve: (capture: Capture) => void = () => {};
   #reject: (error: unknown) => void = () => {};
   #traps: Trap[] = [];
-  #gates: Breakpoint[] = [];
+  readonly #atGate = (): Promise<void> => this.#readNew();
   #unread: ListedScript[] = [];
   #reading: Promise<void> = Promise.resolve();
   #stopListening = (): void => {};
@@ -52,14 +51,13 @@ export class LineWatch {
 
   /** Resolves once the line can't run unnoticed. */
   async start(): Promise<void> {
-    const { scripts, pauses } = this.#visit.thread;
+    const { scripts, gates } = this.#visit.thread;
     const { place, expression, condition } = this.#question;
     this.#stopListening = scripts.onNew((listed) => this.#note(listed));
     if (await this.#armAmong([...scripts.listed.values()])) return;
 
-    const gates = await gatePlaces(this.#visit, place);
-    if (this.#isStopped || this.#traps.length > 0) return;
-    this.#gates = gates.map((gate) => pauses.breakpoints.add(gate, () => this.#readNew()));
+    if (!this.#isStopped) await gates.guard(this.#visit, this.#atGate, place.namesDependency);
+    if (this.#isStopped || this.#traps.length > 0) return this.#stopWaitingForFile();
     // V8 sets this one by itself when a file with no map is loaded, so that needs no pause and no parsing.
     const trap = this.#trap((callFrames) => this.#warningsAt(callFrames), {
       place: { urlRegex: place.urlRegex, lineNumber: place.line, columnNumber: place.column ?? 0 },
@@ -83,7 +81,7 @@ export class LineWatch {
 
   #stopWaitingForFile(): void {
     this.#stopListening();
-    for (const gate of this.#gates.splice(0)) gate.remove();
+    this.#visit.thread.gates.leave(this.#atGate);
   }
 
   #note(listed: ListedScript): void {

@@ -33,8 +33,7 @@ export class Trap {
     this.#isTrusted = plan.condition?.expression.allowSideEffects ?? true;
   }
 
-  /** Resolves with where V8 has put it. */
-  arm(): Breakpoint['locations'] {
+  arm(): Promise<void> {
     const { place, condition } = this.#plan;
     const isTrusted = this.#isTrusted;
     const earlier = this.#breakpoint;
@@ -43,10 +42,10 @@ export class Trap {
       (callFrames, pause) => this.spring(callFrames, pause, isTrusted),
     );
     // The old one stays until the new one is set, and what it catches meanwhile still counts.
-    const { locations } = this.#breakpoint;
+    const { armed } = this.#breakpoint;
     this.#retiring = earlier;
-    void locations.catch(() => {}).then(() => earlier?.remove());
-    return locations;
+    void armed.catch(() => {}).then(() => earlier?.remove());
+    return armed;
   }
 
   disarm(): void {

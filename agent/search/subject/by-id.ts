@@ -61,7 +61,7 @@ export async function byHeapId({ visit, warnings }: Scene, heapId: number): Prom
     .catch((error: unknown) => {
       if (!isRefusal(error)) throw error;
       throw stale(
-        `The process has no object @${heapId}: it has been collected, or its id was forgotten, as all are when any debugger disconnects.`,
+        `The process has no object @${heapId}: it has been collected, or its id was forgotten, as all may be when any debugger disconnects.`,
         error,
       );
     });

@@ -115,9 +115,9 @@ export async function evaluateWith(
   });
   await bench.ask('prepare', { self, variables }, [await boxOf(visit, compiling, expression)]);
   const url = `${OWN_SCHEME}context/${bench.id}`;
-  if (!thread.scripts.withUrl(url)) await bench.ask('announce', url);
+  if (!thread.scripts.withUrl(url)) await bench.ask('expose', url);
   // Only `Runtime.evaluate` takes a time-out, and only in our own context can it reach the workbench.
-  const methods = `ports.get(${bench.id}).methods`;
+  const methods = `exposed.get(${bench.id})`;
   const running = thread.channel.send('Runtime.evaluate', {
     ...guarded(visit, expression),
     expression: `${methods}.evaluate()${OWN_CODE}`,

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { autoname, command, run, start, startReady } from '../../support/processes.mjs';
+import { autoname, command, run, start, startInspected, startReady } from '../../support/processes.mjs';
 import { portsOf, SOON } from '../connect/support.js';
+import { otherDebugger, written } from '../support.js';
 import { proxyTo } from './proxy.js';
 import { AT, allSteps, expectUnharmed, inBatches, LONG, startTicking, ticking } from './support.js';
 
@@ -129,4 +130,22 @@ describe('by pid', () => {
       await expectUnharmed(program);
     }
   });
+});
+
+test('a connection that is cut while a new script is held leaves the target running', async () => {
+  const map = btoa(JSON.stringify({ version: 3, sources: ['late.ts'], names: [], mappings: 'AAAA' }));
+  const { main } = written({
+    'app.cjs': "serve({ run: () => import('./late.mjs').then(() => 'ran') });",
+    'late.mjs': `Math.random();\n//# sourceMappingURL=data:application/json;base64,${map}`,
+  });
+  const program = await startInspected([main]);
+  // Another debugger that only listens must not be left with the pause either.
+  await (await otherDebugger(program.url)).send('Debugger.enable');
+  const proxy = await proxyTo(program.url, async (step, { cut, lose }) => {
+    if (proxy.methods[step - 1] === 'Debugger.getPossibleBreakpoints') [lose, cut].map((fault) => fault());
+  });
+  const ours = start([command, 'name', 'Math', '--at', 'late.ts:1', '--url', proxy.url]);
+  await ours.waitFor(/Waiting/, 'stderr');
+  expect(await program.ask('run')).toBe('ran');
+  expect((await ours.finished).code).toBe(2);
 });

@@ -136,14 +136,14 @@ describe('at a line', () => {
 describe('with no line', () => {
   test('a program that spins is paused where it is', async () => {
     const { target, program } = await serving(`
-      function spin(job) { require('fs').writeSync(1, 'spinning\\n'); while (!job.done); return 'done'; }
-      serve({ run() { const urgent = {}; return spin(urgent) + typeof urgent; } });`);
+      function spin(job) { require('fs').writeSync(1, 'spinning\\n'); for (;;); }
+      serve({ run() { const urgent = {}; spin(urgent); } });`);
     await program.ask('run');
-    await expect
-      .poll(async () => (await target.lookup({ expression: 'job' })).results[0].name)
-      .toBe('urgent');
-    await target.lookup({ expression: 'job.done = true' }, { allowSideEffects: true });
-    await program.waitFor(/doneobject/);
+    for (let count = 0; count < 2; count++) {
+      // A pause of its own the second time shows that the first one has ended.
+      const report = await target.lookup({ expression: 'job' });
+      expect([only(report).name, report.pausedMs > 0]).toEqual(['urgent', true]);
+    }
   });
 
   test('an object id from `send` is named, and one that is stale or foreign is refused', async () => {

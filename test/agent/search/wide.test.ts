@@ -276,10 +276,12 @@ describe('a heap id', () => {
     await expect(target.lookup({ heapId: heapId + 2 ** 32 })).rejects.toMatchObject(failure('stale-heap-id'));
   });
 
-  test('is refused once a debugger has left, also when a deep look-up gives the number out again', async () => {
+  test('is refused once a debugger has cleared the ids, also when a deep look-up gives the number out again', async () => {
     const { target, heapId, program } = await withSnapshot();
-    await (await otherDebugger(program.url)).client.close();
-    await expect.poll(() => target.lookup({ heapId }).catch((error) => error)).toMatchObject(stale);
+    const other = await otherDebugger(program.url);
+    await other.send('HeapProfiler.enable');
+    await other.send('HeapProfiler.disable');
+    await expect(target.lookup({ heapId })).rejects.toMatchObject(stale);
     await target.lookup({ expression: 'marked' }, { deep: true });
     await expect(target.lookup({ heapId })).rejects.toMatchObject(stale);
   });

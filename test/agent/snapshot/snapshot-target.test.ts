@@ -68,6 +68,6 @@ test('a look-up can be cancelled', async () => {
 test('can be closed twice, and then answers no more', async () => {
   const closed = await snapshotOf(program('leak.cjs'), '0');
   await closed.close();
-  await closed[Symbol.asyncDispose]();
+  await closed.close();
   await expect(closed.lookup({ expression: 'admin' })).rejects.toMatchObject({ code: 'closed' });
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { listening } from '../../agent/connect/support.js';
-import { attached, codesOf, failure, only, SERVE } from '../../agent/support.js';
+import { attached, codesOf, failure, only, SERVE, serving } from '../../agent/support.js';
 import { project, run, startInspected } from '../../support/processes.mjs';
 
 const SOURCE = `const { lookup } = require('autoname');
@@ -140,6 +140,36 @@ describe('from outside', () => {
     );
     expect([result.name, result.bindings[0].file, codesOf(result)]).toEqual(['pool', '/srv/none/app.ts', []]);
   });
+
+  test.each([
+    ['require', 'late.cjs', "require('./late.cjs')"],
+    ['import', 'late.mjs', "import('./late.mjs')"],
+    ['vm.Script', 'late.js', "require('vm').runInThisContext(text, file)"],
+    ['vm.compileFunction', 'late.js', "require('vm').compileFunction(text, [], { filename: file })()"],
+  ])(
+    'the first line of a file that comes later through %s is caught, by two look-ups at once',
+    async (_, name, load) => {
+      const late = compiled(
+        'const early = {}, later = early; debugger;\nglobalThis.seen = [later, early].length;',
+        {
+          format: 'iife',
+          minify: false,
+        },
+      );
+      const { program, target } = await serving({
+        'app.cjs': `const file = __dirname + '/${name}', text = require('fs').readFileSync(file, 'utf8');
+        serve({ run: async () => (await ${load}, seen) });`,
+        [name]: `${late.code}//# sourceMappingURL=late.map`,
+        'late.map': JSON.stringify(late.map),
+      });
+      let waiting = 0;
+      const onProgress = () => ++waiting === 2 && program.ask('run').catch(() => {});
+      const reports = await Promise.all(
+        [1, 2].map(() => target.lookup({ expression: 'later' }, { at: 'app.ts:2', onProgress })),
+      );
+      expect(reports.map((report) => only(report).name)).toEqual(['early', 'early']);
+    },
+  );
 
   test('a minified name is not found, though the running code has it', async () => {
     const folder = project({
