@@ -22,7 +22,13 @@ export class LiveTarget implements Unchecked {
     const { channel } = connection;
     const cache = new ScriptCache();
     const [main, workers] = [new Thread(channel, 0, cache), new WorkerPool(channel, cache)];
-    this.#attachment = { connection, main, workers, acks: new Acks(channel), isLaunched };
+    this.#attachment = {
+      connection,
+      main,
+      workers,
+      acks: new Acks(channel, () => main.pauses.isAsking),
+      isLaunched,
+    };
   }
 
   async lookup(subject: Subject, options: LookupOptions = {}): Promise<Report> {

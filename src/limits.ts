@@ -71,10 +71,10 @@ export const LIMITS = {
   evaluationMs: 1_000,
   /** Characters of an exception's message that an error repeats. */
   exceptionChars: 200,
-  /** For a requested pause to come by itself. The program may have gone idle just as we asked. */
+  /** For a requested pause to come. The program may have gone idle just as we asked. */
   pauseMs: 20,
-  /** Tries at a pause that somebody else ends before we have read it. */
-  pauseAttempts: 5,
+  /** Tries at a pause that does not come, or that somebody else ends before we have read it. */
+  pauseAttempts: 20,
   /** Between checks that another debugger still holds a pause that we are part of. */
   foreignPauseMs: 1_000,
   /** For a worker thread to answer at all. One that is blocked is left out, with a warning. */

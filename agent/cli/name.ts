@@ -87,7 +87,8 @@ function show(report: Report, { json, all = false, inner = false }: NameFlags): 
   const isNamed = results.some((result) => answerOf(result) !== undefined);
   if (total === 0 && warnings.every(({ code }) => code !== 'no-such-class'))
     note('The class has no live instances.');
-  else if (!isNamed && results.length === 1) note(`This ${results[0]?.object.description} has no name.`);
+  else if (!isNamed && results.length === 1)
+    note(`The value (${results[0]?.object.description}) has no name.`);
   const messages = new Set(
     [...warnings, ...results.flatMap((result) => result.warnings)].map(({ message }) => message),
   );

@@ -44,6 +44,18 @@ function guardMessages(socket: WebSocket, session: Session): void {
   });
 }
 
+/** Commands that are sent together go in one write, so that no other client's can come between them. */
+function writeFlightsWhole(socket: WebSocket): void {
+  socket.once('upgrade', ({ socket: stream }) => {
+    const send = socket.send.bind(socket) as (...args: unknown[]) => void;
+    socket.send = (...args: unknown[]) => {
+      stream.cork();
+      queueMicrotask(() => stream.uncork());
+      send(...args);
+    };
+  });
+}
+
 function handshakeFailure(url: string, error: unknown): AutonameError {
   if (error instanceof AutonameError) return error;
   if (isRecord(error) && typeof error.syscall === 'string') return unreachable(new URL(url).host, error);
@@ -73,7 +85,10 @@ export async function openSocket(
   await new Promise(setImmediate);
   const socket = client._ws;
   const shut = socket && farewellFor(socket);
-  if (socket) guardMessages(socket, session);
+  if (socket) {
+    guardMessages(socket, session);
+    writeFlightsWhole(socket);
+  }
   try {
     await deadline.race(connected);
   } catch (error) {

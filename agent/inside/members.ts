@@ -15,6 +15,8 @@ export interface Members {
   count(holder: object): number;
   mayHavePrivateFields(holder: object): boolean;
   stepOf(member: Member): PathStep;
+  /** Whether a Map or a Set has methods of its own for reading its entries. */
+  overridesReading(holder: object): boolean;
 }
 
 /** Reads what objects hold without running a getter or a proxy's trap. */
@@ -113,6 +115,18 @@ export function createMembers(host: Host, limits: Limits): Members {
     },
     mayHavePrivateFields: (holder) =>
       !isOpaque(holder) && (declaresPrivate(holder) || inheritsPrivate(Reflect.getPrototypeOf(holder))),
+    overridesReading(holder) {
+      for (let link: object | null = holder; link; link = Reflect.getPrototypeOf(link)) {
+        if (types.isProxy(link)) return true;
+        for (const key of ['get', 'keys', 'values', Symbol.iterator]) {
+          const found = descriptorOf(link, key);
+          const text =
+            typeof found?.value === 'function' ? Function.prototype.toString.call(found.value) : '';
+          if (found && !text.endsWith('{ [native code] }')) return true;
+        }
+      }
+      return false;
+    },
     stepOf({ kind, key, index }) {
       if (kind === 'element' || kind === 'mapKey' || kind === 'setItem') return { kind, index };
       if (kind === 'private') return { kind, key: shortened(key) };

@@ -124,12 +124,18 @@ export function createPaths(
     return `${patternOf(last.parent, roots)} ${last.kind}${isNamed ? String(last.key) : ''}`;
   };
 
+  const stepTo = (link: Link): PathStep => {
+    const isEntry = link.kind === 'mapValue' || link.kind === 'mapKey' || link.kind === 'setItem';
+    const isOverridden = isEntry && link.parent !== null && members.overridesReading(link.parent.value);
+    return { ...members.stepOf(link), isOverridden };
+  };
+
   const describe = (lasts: Link[]): FoundPath[] => {
     const all = lasts.map(linksOf);
     const starts = addSubjects(all.flatMap(([root, second]) => [root?.value, second?.value]));
     return all.map((links, index) => ({
       starts: starts.slice(2 * index, 2 * index + 2),
-      steps: links.slice(1).map(members.stepOf),
+      steps: links.slice(1).map(stepTo),
     }));
   };
 

@@ -7,7 +7,7 @@ import { Deadline } from '../connect/deadline.js';
 import { isRefusal } from '../connect/session.js';
 import type { LiveTarget } from '../live-target.js';
 import type { Handle } from '../search/subject/subjects.js';
-import { OWN_CODE } from '../thread/own-code.js';
+import { callOwn, OWN_CODE } from '../thread/own-code.js';
 import { type ConsoleCall, consoleCalls } from './console-calls.js';
 
 export interface Request {
@@ -146,7 +146,7 @@ async function answer(
   try {
     const { objectId } = result;
     const functionDeclaration = `function () { return this[1]; ${OWN_CODE}}`;
-    const inner = await desk.channel.send('Runtime.callFunctionOn', { objectId, functionDeclaration });
+    const inner = await callOwn(desk.channel, { objectId, functionDeclaration });
     const variable = isInnermost(params.callFrameId) ? call.variable : undefined;
     const found = await resolve(
       { objectId, isBoxed: true, variable },

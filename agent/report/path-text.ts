@@ -2,7 +2,12 @@ import { LIMITS } from '../../src/limits.js';
 import type { Warning } from '../../src/results.js';
 
 /** One step from an object to something that it holds. */
-export type PathStep =
+export type PathStep = Step & {
+  /** The collection's class has its own methods, which need not give the entries as they are stored. */
+  isOverridden?: boolean;
+};
+
+type Step =
   /** `inDictionary`: the holder has more than `LIMITS.recordKeys` keys. */
   | { kind: 'property'; key: string; inDictionary?: boolean }
   /** `key` starts with `#`. */
@@ -33,7 +38,12 @@ function quoted(key: string): string {
   return printable(JSON.stringify(shortened(key)));
 }
 
-function extend(path: string, step: PathStep): string {
+function plainCopy(path: string, kind: 'Map' | 'Set'): string {
+  return `new ${kind}(${kind}.prototype[Symbol.iterator].call(${path}))`;
+}
+
+function extend(holder: string, step: PathStep): string {
+  const path = step.isOverridden ? plainCopy(holder, step.kind === 'setItem' ? 'Set' : 'Map') : holder;
   switch (step.kind) {
     case 'property':
       return IDENTIFIER.test(shortened(step.key))

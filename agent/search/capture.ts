@@ -6,7 +6,7 @@ import { isRefusal } from '../connect/session.js';
 import type { CallFrames, Pause } from '../thread/breakpoints.js';
 import { OWN_CODE, resultOf } from '../thread/own-code.js';
 import type { Visit } from '../thread/visit.js';
-import { boxed, guarded, type Reply } from './subject/evaluation.js';
+import { boxed, explained, guarded, type Reply } from './subject/evaluation.js';
 import type { Expression } from './subject/expression.js';
 
 /** What is left of a pause once the program runs again. */
@@ -50,7 +50,6 @@ export function capturePause(
           expression: boxed(inFrame.code),
         })
       : undefined;
-  evaluation?.catch(() => {});
 
   const [first, ...more] = batches.filter(({ contextId }) => contextId === bench.contextId);
   const keeping = Promise.all([
@@ -68,7 +67,10 @@ export function capturePause(
     return [plans, (await resultOf(boxing)).objectId ?? ''];
   };
   const boxes = Promise.all(batches.filter(({ contextId }) => contextId !== bench.contextId).map(box));
-  const flight = Promise.all([boxes, keeping]);
+  const evaluated = evaluation?.catch((error: unknown) => {
+    if (inFrame && isRefusal(explained(error, inFrame.expression))) throw error;
+  });
+  const flight = Promise.all([boxes, keeping, evaluated]);
   flight.catch(() => {});
 
   return async () => {
@@ -89,8 +91,11 @@ export async function captureNow(
   const { bench, thread, deadline } = visit;
   for (let attempt = 1; attempt <= LIMITS.pauseAttempts; attempt++) {
     // Asking first spares an idle program the pause, which other debuggers would show.
-    if (!(await deadline.race(thread.pauses.foreign())) && !(await bench.ask('isRunning', null)))
+    if (!(await deadline.race(thread.pauses.foreign())) && !(await bench.ask('isRunning', null))) {
+      // There are no frames to keep, but the global object may have changed since the visit began.
+      await bench.ask('keep', { plans: [], frames: 0 });
       return undefined;
+    }
     let finish: (() => Promise<Capture>) | undefined;
     let isWanted = true;
     const onPause = (callFrames: CallFrames, pause: Pause): undefined => {

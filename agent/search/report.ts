@@ -35,7 +35,7 @@ export async function reportOf(
 
   const warnings = once([...cut, ...namings.flatMap(({ scene }) => scene.warnings), ...unsearched]);
   if (wanted.kind === 'instances' && namings.every(({ subjects }) => subjects.isClassMissing)) {
-    const message = `The process has no class named ${printable(wanted.className)}. Check the spelling, and that its file is loaded.`;
+    const message = `The process has no class named ${printable(wanted.className)}. Check the spelling, and that its file is loaded. A minifier may have renamed it.`;
     warnings.push({ code: 'no-such-class', message });
   }
   const results = listed.map((index) => {

@@ -1,5 +1,5 @@
 import type { Channel } from '../connect/channel.js';
-import { OWN_CODE } from './own-code.js';
+import { callOwn, OWN_CODE } from './own-code.js';
 
 /** Through an async function, since the program may have replaced `Promise`. */
 function pendingPromise(): object {
@@ -19,10 +19,13 @@ function pendingPromise(): object {
  */
 export class Acks {
   readonly #channel: Channel;
+  readonly #isPauseDue: () => boolean;
   #users = 0;
   #running: { ready: Promise<unknown>; stop(): void } | undefined;
 
-  constructor(channel: Channel) {
+  /** While `isPauseDue`, we use a command with a reply: V8 drops a pause that falls inside the silent one. */
+  constructor(channel: Channel, isPauseDue: () => boolean) {
+    this.#isPauseDue = isPauseDue;
     this.#channel = channel;
   }
 
@@ -48,7 +51,8 @@ export class Acks {
     const acknowledge = (): void => {
       turn = undefined;
       if (objectId === undefined || channel.sent !== sentBefore) return;
-      channel.send('Runtime.awaitPromise', { promiseObjectId: objectId }).catch(() => {});
+      if (this.#isPauseDue()) channel.send('Runtime.getIsolateId').catch(() => {});
+      else channel.send('Runtime.awaitPromise', { promiseObjectId: objectId }).catch(() => {});
     };
     const stopListening = channel.onTraffic(() => {
       sentBefore = channel.sent;
@@ -58,7 +62,7 @@ export class Acks {
     const settle = (): void => {
       if (objectId === undefined || !isStopped) return;
       const functionDeclaration = `function () { this.settle(); ${OWN_CODE}}`;
-      channel.send('Runtime.callFunctionOn', { objectId, functionDeclaration, silent: true }).catch(() => {});
+      callOwn(channel, { objectId, functionDeclaration, silent: true }).catch(() => {});
       channel.send('Runtime.releaseObject', { objectId }).catch(() => {});
     };
     const ready = channel

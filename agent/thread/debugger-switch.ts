@@ -80,6 +80,15 @@ export class DebuggerSwitch {
     if (needs.breakpoints !== before.breakpoints) this.#activate();
   }
 
+  /** Takes back a request to pause at the next call, as a side effect of making breakpoints inactive. */
+  async withdrawPause(): Promise<void> {
+    const wanted = !this.#isOurs || this.#needs.breakpoints;
+    const settings = wanted ? [false, true] : [true, false];
+    await Promise.all(
+      settings.map((active) => this.#channel.send('Debugger.setBreakpointsActive', { active })),
+    );
+  }
+
   /**
    * Turns it off and on again, which ends a pause unless another debugger holds it. If one does, the pause is
    * reported again. Breakpoints are lost.

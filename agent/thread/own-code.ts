@@ -1,6 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { AutonameError } from '../../src/errors.js';
 import { OWN_SCHEME } from '../../src/source/own-code.js';
+import type { Channel } from '../connect/channel.js';
 import { meansFinished, targetExited } from '../connect/failures.js';
 
 /** Ends each piece of code that we evaluate, so that its frames and its script are known to be ours. */
@@ -24,4 +25,17 @@ export async function resultOf(
   const { result, exceptionDetails } = await reply;
   if (exceptionDetails) throw failureInTarget(exceptionDetails);
   return result;
+}
+
+/**
+ * Node freezes for good if it pauses inside an evaluation during which a message has arrived, and
+ * `Runtime.callFunctionOn` has no `disableBreaks`. So an evaluation that has it goes first, and uses up any
+ * request to pause that is on its way to becoming one. Whoever asked, asks again.
+ */
+export function callOwn(
+  channel: Channel,
+  params: Protocol.Runtime.CallFunctionOnRequest,
+): Promise<Protocol.Runtime.CallFunctionOnResponse> {
+  channel.send('Runtime.evaluate', { expression: `0${OWN_CODE}`, disableBreaks: true }).catch(() => {});
+  return channel.send('Runtime.callFunctionOn', params);
 }

@@ -1,9 +1,9 @@
 import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../src/limits.js';
 import type { Channel } from '../connect/channel.js';
+import { Deadline } from '../connect/deadline.js';
 import { Breakpoints, type CallFrames, type Pause, type PauseHandler } from './breakpoints.js';
 import { DebuggerSwitch } from './debugger-switch.js';
-import { OWN_CODE } from './own-code.js';
 import type { Scripts } from './scripts.js';
 
 export const FOREIGN: Pause = { heldMs: Promise.resolve(0) };
@@ -38,13 +38,18 @@ export class Pauses {
     channel.on('Debugger.resumed', () => queueMicrotask(() => this.#forget()));
   }
 
+  /** We have asked for a pause that has not come yet. */
+  get isAsking(): boolean {
+    return this.#request !== undefined;
+  }
+
   /** The frames of a pause that somebody else holds. */
   async foreign(): Promise<CallFrames | undefined> {
     await this.debugger.ready;
     return this.#foreign;
   }
 
-  /** Pauses the thread wherever it is, unless it is paused already. Gives `false` if it would not pause. */
+  /** Pauses the thread wherever it is, unless it is paused already. Gives `false` if it ran no code to pause in. */
   interrupt(onPause: PauseHandler): Promise<boolean> {
     const asked = this.#lastRequest.then(() => this.#ask(onPause));
     this.#lastRequest = asked.catch(() => {});
@@ -56,33 +61,30 @@ export class Pauses {
     return Promise.all([this.#lastRequest, this.breakpoints.settled]);
   }
 
+  /**
+   * A running program is interrupted. An idle one would pause in whatever code runs next, which may be some
+   * autoname's (see `callOwn`), so the same flight withdraws that kind of request.
+   */
   async #ask(onPause: PauseHandler): Promise<boolean> {
     const held = await this.foreign();
     if (held) {
       onPause(held, FOREIGN);
       return true;
     }
-    let timer: NodeJS.Timeout | undefined;
+    const request: Request = { onPause, isAccepted: false, done: () => {} };
+    const paused = new Promise<void>((resolve) => {
+      request.done = resolve;
+    });
     try {
-      return await new Promise<boolean>((resolve, reject) => {
-        const request: Request = { onPause, isAccepted: false, done: () => resolve(true) };
-        this.#request = request;
-        this.#declareNeeds();
-        // An idle program pauses in whatever code runs next, so we give it some.
-        const poke = (): void => {
-          const expression = `(() => {})()${OWN_CODE}`;
-          this.#channel.send('Runtime.evaluate', { expression }).then(() => {
-            // A busy one pauses when it has dealt with our commands.
-            if (this.#request === request) timer = setTimeout(resolve, LIMITS.leaveStepMs, false);
-          }, reject);
-        };
-        this.#channel.send('Debugger.pause').then(() => {
-          request.isAccepted = true;
-          if (this.#request === request) timer = setTimeout(poke, LIMITS.pauseMs);
-        }, reject);
+      this.#request = request;
+      this.#declareNeeds();
+      const accepted = this.#channel.send('Debugger.pause').then(() => {
+        request.isAccepted = true;
       });
+      await Promise.all([accepted, this.debugger.withdrawPause()]);
+      await new Deadline(LIMITS.pauseMs).race(paused).catch(() => this.#channel.send('Runtime.getIsolateId'));
+      return this.#request !== request;
     } finally {
-      clearTimeout(timer);
       this.#request = undefined;
       this.#declareNeeds();
     }

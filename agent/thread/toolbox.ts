@@ -16,7 +16,7 @@ import { createMembers } from '../inside/members.js';
 import { createPaths } from '../inside/paths.js';
 import { createToolbox } from '../inside/toolbox.js';
 import { createWorkbench, type Parts } from '../inside/workbench.js';
-import { failureInTarget, OWN_CODE, resultOf } from './own-code.js';
+import { callOwn, failureInTarget, OWN_CODE, resultOf } from './own-code.js';
 
 const PARTS: Parts = {
   awaitingSites,
@@ -83,7 +83,7 @@ export class Toolbox {
   }
 
   #call(call: string, objectGroup: string): Promise<Protocol.Runtime.CallFunctionOnResponse> {
-    return this.#channel.send('Runtime.callFunctionOn', {
+    return callOwn(this.#channel, {
       objectId: this.#objectId ?? '',
       functionDeclaration: `function () { return this.${call}; ${OWN_CODE}}`,
       objectGroup,

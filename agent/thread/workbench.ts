@@ -7,7 +7,7 @@ import type { Deadline } from '../connect/deadline.js';
 import type { Job } from '../inside/host.js';
 import type { PortMethods } from '../inside/toolbox.js';
 import type { Methods } from '../inside/workbench.js';
-import { OWN_CODE, resultOf } from './own-code.js';
+import { callOwn, OWN_CODE, resultOf } from './own-code.js';
 
 type All = Methods & PortMethods;
 type Input<M extends keyof All> = Parameters<All[M]> extends [] ? null : Parameters<All[M]>[0];
@@ -132,7 +132,7 @@ function call(
 ): Promise<Protocol.Runtime.RemoteObject> {
   const args = [{ value: JSON.stringify(request) }, ...handles.map((handle) => ({ objectId: handle }))];
   return resultOf(
-    channel.send('Runtime.callFunctionOn', {
+    callOwn(channel, {
       objectId,
       functionDeclaration,
       arguments: args,

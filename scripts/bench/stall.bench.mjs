@@ -26,10 +26,10 @@ async function lookUp(url, expression, options) {
 export default async function stall() {
   const rows = [];
   for (const frames of [10, 100, 1000]) {
-    const program = await startInspected([busy, `${frames}`]);
+    const program = await startInspected(['--expose-gc', busy, `${frames}`]);
     const { url } = program;
     const stallOf = (visit) => async () => {
-      await program.ask('stall');
+      await program.ask('reset');
       await visit();
       return Number(await program.ask('stall'));
     };

@@ -31,6 +31,14 @@ export function scriptOfSite(site: CallSite): Script | null {
   const hash = site.getScriptHash();
   if (!hash) return null;
   const url = site.getScriptNameOrSourceURL() ?? '';
+  if (latest?.hash !== hash || latest.url !== url) latest = { hash, url, script: scriptWith(hash, url) };
+  return latest.script;
+}
+
+/** Making and hashing a key for the cache would be a tenth of a call-site helper's time. */
+let latest: { hash: string; url: string; script: Script | null } | undefined;
+
+function scriptWith(hash: string, url: string): Script | null {
   const key = hash + url;
   const known = cache.get(key);
   if (known) return known;

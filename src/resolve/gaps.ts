@@ -29,10 +29,7 @@ export function gapWarnings(
 
   for (const frame of stack.frames) {
     const { site } = frame;
-    hasCompiledAwait ||=
-      site?.written.scope?.owner.isAsync === true &&
-      site.running?.owner.isGenerator === true &&
-      !site.running.owner.isAsync;
+    hasCompiledAwait ||= site?.written.scope?.owner.isAsync === true && site.running?.owner.isAsync === false;
     const lost = unseen(frame);
     if (!site || lost.length === 0) continue;
     // On Node 20 every `undefined` is suspect. In a dependency that is noise, once it cannot change the name.

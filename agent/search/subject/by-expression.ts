@@ -25,12 +25,18 @@ export async function byExpression(scene: Scene, expression: Expression): Promis
     return { count: 1, handover: readFrom(expression.variable) };
   } catch (error) {
     if (!(error instanceof NotDefined)) throw error;
+    const cut = scene.warnings.find(({ code }) => code === 'search-cut');
+    if (cut)
+      throw new NotDefined(
+        error.variable,
+        'in the modules that there was time to search. Allow more time, or use --at.',
+      );
     const isRunning = (scene.capture?.layout.frames.length ?? 0) > 0;
     throw new NotDefined(
       error.variable,
       isRunning
         ? 'in the paused frame, or in any module. Check its spelling, and use --at with a line where it is in scope.'
-        : "in any module: V8 keeps a module's variable only if a function uses it. Check its spelling, or use --at or --instances.",
+        : 'in any module. An idle process shows only the top-level variables that some function uses: for any other, use --at or --instances.',
     );
   }
 }

@@ -2,7 +2,7 @@ import { AutonameError } from '../../../src/errors.js';
 import type { Deadline } from '../../connect/deadline.js';
 import { isRefusal } from '../../connect/session.js';
 import { printable, shortened } from '../../report/path-text.js';
-import { OWN_CODE } from '../../thread/own-code.js';
+import { callOwn, OWN_CODE } from '../../thread/own-code.js';
 import type { Thread } from '../../thread/thread.js';
 import type { Visit } from '../../thread/visit.js';
 import type { Scene } from '../scene.js';
@@ -24,7 +24,7 @@ export async function checkHandle(thread: Thread, handle: Handle, deadline: Dead
   if (channel === thread.channel && thread.toolbox.owns(objectId)) throw asStale(undefined, objectId);
   const functionDeclaration = `function () {${OWN_CODE}}`;
   await deadline
-    .race(channel.send('Runtime.callFunctionOn', { objectId, functionDeclaration, silent: true }))
+    .race(callOwn(channel, { objectId, functionDeclaration, silent: true }))
     .catch((error: unknown) => {
       throw asStale(error, objectId);
     });

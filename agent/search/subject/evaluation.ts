@@ -7,7 +7,7 @@ import { meansFinished, targetExited } from '../../connect/failures.js';
 import { isRefusal } from '../../connect/session.js';
 import type { NamedAccess } from '../../inside/workbench.js';
 import { printable, shortened } from '../../report/path-text.js';
-import { OWN_CODE, resultOf } from '../../thread/own-code.js';
+import { callOwn, OWN_CODE, resultOf } from '../../thread/own-code.js';
 import type { Visit } from '../../thread/visit.js';
 import { type Expression, sideEffects } from './expression.js';
 
@@ -124,7 +124,7 @@ export async function evaluateWith(
     contextId: thread.scripts.withUrl(url)?.contextId ?? 0,
     disableBreaks: true,
   });
-  const taking = thread.channel.send('Runtime.callFunctionOn', {
+  const taking = callOwn(thread.channel, {
     objectId: await boxOf(visit, running, expression),
     functionDeclaration: `function () { return ${methods}.takeBoxed(null, [this])[0]; ${OWN_CODE}}`,
     silent: true,

@@ -24,9 +24,10 @@ function turn() {
 turn();
 
 require('../../../test/fixtures/serve.cjs')({
-  stall() {
-    const seen = longest;
-    longest = 0;
-    return seen;
+  /** Collects the last visit's scripts, which would make the next `Debugger.enable` slower. */
+  reset() {
+    gc();
+    [longest, last] = [0, performance.now()];
   },
+  stall: () => longest,
 });

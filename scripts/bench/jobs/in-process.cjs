@@ -80,12 +80,12 @@ const jobs = {
   async awaits() {
     const nsEach = async () => {
       const times = [];
-      for (let round = 0; round < 9; round++) {
+      for (let round = 0; round < 30; round++) {
         const start = performance.now();
         for (let count = 0; count < 100_000; count++) await null;
         times.push((performance.now() - start) * 10);
       }
-      return median(times);
+      return Math.min(...times);
     };
     await nsEach();
     const before = await nsEach();

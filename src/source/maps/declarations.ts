@@ -21,6 +21,21 @@ const TEMPORARY = /^(_[a-z]\d*|_(this|super|ref|temp|ret|loop)_?\d*|__\w+|import
 
 /** The author's variable behind a generated one; `null` if the compiler made it up. */
 export function declarationThrough(map: SourceMap, variable: Variable): Declaration | null {
+  return whereDeclared(map, variable) ?? whereAssigned(map, variable);
+}
+
+/** For ES5, TypeScript lifts an async function's variables to an unmapped `var`, and maps their first assignment. */
+function whereAssigned(map: SourceMap, { kind, initial, name, writes }: Variable): Declaration | null {
+  for (const write of kind === 'var' && initial.kind === 'nothing' ? (writes ?? []) : []) {
+    const origin = map.originOf(write);
+    const file = origin?.from === write ? origin.source.file : null;
+    const declared = origin && file?.outline?.declarations.get(file.lines.offsetOf(origin.place) ?? -1);
+    if (file && declared?.name === name.replace(/_\d+$/, '')) return asWritten(file, declared);
+  }
+  return null;
+}
+
+function whereDeclared(map: SourceMap, variable: Variable): Declaration | null {
   const origin = map.originOf(variable.start);
   if (!origin) return null;
   const { file } = origin.source;

@@ -60,6 +60,8 @@ function standInAt(
   // A bundler rewrites each `ns.a` of a namespace to a different variable.
   if (!holder || initial.name === null) return undefined;
   if (!declaration && property === initial.name) return { authored, path: [name, property], holder };
-  const isExporters = declaration ? declaration.file !== file : name.endsWith('_default');
+  const isExporters = declaration
+    ? declaration.file !== file
+    : (map.originOf(holder.start)?.name ?? name).endsWith('_default');
   return isExporters ? { authored, path: [name], holder } : undefined;
 }

@@ -217,6 +217,10 @@ describe('a launched program', () => {
       stdout: 'primaryPool\n',
     });
     const { main } = written('class A {} const a = new A(); globalThis.keep = () => a;');
+    expect(await launch(['db'], written('globalThis.db = {};').main)).toMatchObject({
+      code: 0,
+      stdout: 'db\n',
+    });
     expect(await launch(['--instances', 'A'], main)).toMatchObject({ code: 0, stdout: 'a\n' });
   });
 

@@ -204,3 +204,19 @@ describe('an odd but ordinary target', () => {
     await pm2.stop();
   });
 });
+
+test(
+  'look-ups with no line, on one connection and on two, never freeze a program that is busy now and then',
+  LONG,
+  async () => {
+    const { program, target } = await serving(`globalThis.kept = {};
+    setInterval(() => { for (const end = performance.now() + 3; performance.now() < end; ); }, 6);
+    serve();`);
+    const repeat = async (attachment) => {
+      for (let count = 0; count < 60; count++)
+        expect(only(await attachment.lookup({ expression: 'globalThis.kept' })).name).toBe('kept');
+    };
+    await Promise.all([target, target, await attached({ url: program.url })].map(repeat));
+    expect(await program.ask('1 + 1')).toBe('2');
+  },
+);

@@ -139,8 +139,8 @@ describe('with no line', () => {
       function spin(job) { require('fs').writeSync(1, 'spinning\\n'); for (;;); }
       serve({ run() { const urgent = {}; spin(urgent); } });`);
     await program.ask('run');
-    for (let count = 0; count < 2; count++) {
-      // A pause of its own the second time shows that the first one has ended.
+    for (let count = 0; count < 100; count++) {
+      // A pause of its own each time shows that the last one has ended.
       const report = await target.lookup({ expression: 'job' });
       expect([only(report).name, report.pausedMs > 0]).toEqual(['urgent', true]);
     }

@@ -111,6 +111,10 @@ describe('paths', () => {
     ['new Map([[7, P()]])', 'root.get(7)'],
     ['new Map([[{}, 0], [{}, P()]])', '[...root.values()][1]'],
     ['new Map([[P(), 0]])', '[...root.keys()][0]'],
+    [
+      'new (class extends Map { get() {} })([[7, P()]])',
+      'new Map(Map.prototype[Symbol.iterator].call(root)).get(7)',
+    ],
     ['new Set([0, P()])', '[...root][1]'],
     ['new (class extends (class { #inner = { pool: P() }; }) {})()', 'root.#inner.pool'],
     ['class { static #one = P(); }', 'root.#one'],

@@ -1,10 +1,10 @@
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { transformSync } from 'esbuild';
+import { buildSync, transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { listening } from '../../agent/connect/support.js';
 import { attached, codesOf, failure, only, SERVE, serving } from '../../agent/support.js';
-import { project, run, startInspected } from '../../support/processes.mjs';
+import { autoname, project, root, run, startInspected } from '../../support/processes.mjs';
 
 const SOURCE = `const { lookup } = require('autoname');
 abstract class Base { abstract size(): number; pick(a: string): void; pick(a: unknown) {} }
@@ -192,5 +192,46 @@ describe('from outside', () => {
     await expect(lookUp(program, 'conn', { timeoutMs: 1500 })).rejects.toMatchObject(
       failure('no-such-file', /app\.js is missing/),
     );
+  });
+});
+
+describe('a variable that the compiler hides is still found', () => {
+  const nameAt = async (cwd, at, file) =>
+    (await autoname(['name', 'conn', '--at', at, '--', process.execPath, file], { cwd })).stdout;
+
+  test('the import of a default export, in a minified bundle', async () => {
+    const cwd = project({
+      'db.js': 'export default new Map();',
+      'app.js':
+        "import db from './db.js';\nfunction use(conn) {\n  conn.clear();\n}\nsetTimeout(() => use(db));",
+    });
+    buildSync({
+      absWorkingDir: cwd,
+      entryPoints: ['app.js'],
+      outfile: 'min.cjs',
+      bundle: true,
+      minify: true,
+      sourcemap: true,
+    });
+    expect(await nameAt(cwd, 'app.js:3', 'min.cjs')).toBe('db\n');
+  });
+
+  test("an async function's local, compiled to ES5", async () => {
+    const cwd = project({
+      'app.ts':
+        'async function run() {\n  const first = {}, conn = first;\n  await null;\n  String(conn);\n}\nrun();',
+    });
+    await run(
+      [
+        join(root, 'node_modules/typescript/bin/tsc'),
+        'app.ts',
+        '--sourceMap',
+        '--target',
+        'es5',
+        '--noCheck',
+      ],
+      { cwd },
+    );
+    expect(await nameAt(cwd, 'app.ts:4', 'app.js')).toBe('first\n');
   });
 });
