@@ -36,6 +36,10 @@ export function callOwn(
   channel: Channel,
   params: Protocol.Runtime.CallFunctionOnRequest,
 ): Promise<Protocol.Runtime.CallFunctionOnResponse> {
-  channel.send('Runtime.evaluate', { expression: `0${OWN_CODE}`, disableBreaks: true }).catch(() => {});
+  useUpInterrupt(channel);
   return channel.send('Runtime.callFunctionOn', params);
+}
+
+export function useUpInterrupt(channel: Channel): void {
+  channel.send('Runtime.evaluate', { expression: `0${OWN_CODE}`, disableBreaks: true }).catch(() => {});
 }

@@ -99,6 +99,17 @@ test('our own pause is ended though another debugger listens, and an idle progra
   expect(await program.ask('run')).toBe('ran');
 });
 
+test('a pause that another debugger has asked of an idle program is theirs to end', async () => {
+  const { program, target } = await serving(PROGRAM);
+  const other = await otherDebugger(program.url);
+  await other.send('Debugger.enable');
+  await other.send('Debugger.pause');
+  const looking = target.lookup({ expression: 'primary' });
+  await other.next('Debugger.paused');
+  await other.send('Debugger.resume');
+  expect(only(await looking).name).toBe('primary');
+});
+
 describe('a `debugger;` statement', () => {
   test('just before our line is not taken for it', async () => {
     const { atMark } = await serving(PROGRAM);
