@@ -116,16 +116,16 @@ export function createMembers(host: Host, limits: Limits): Members {
     mayHavePrivateFields: (holder) =>
       !isOpaque(holder) && (declaresPrivate(holder) || inheritsPrivate(Reflect.getPrototypeOf(holder))),
     overridesReading(holder) {
+      const keys = ['get', 'keys', 'values', Symbol.iterator];
+      // The chain ends with the built-in class's prototype and with Object's.
+      const chain: object[] = [];
       for (let link: object | null = holder; link; link = Reflect.getPrototypeOf(link)) {
         if (types.isProxy(link)) return true;
-        for (const key of ['get', 'keys', 'values', Symbol.iterator]) {
-          const found = descriptorOf(link, key);
-          const text =
-            typeof found?.value === 'function' ? Function.prototype.toString.call(found.value) : '';
-          if (found && !text.endsWith('{ [native code] }')) return true;
-        }
+        chain.push(link);
       }
-      return false;
+      return (
+        chain.length < 3 || chain.slice(0, -2).some((link) => keys.some((key) => descriptorOf(link, key)))
+      );
     },
     stepOf({ kind, key, index }) {
       if (kind === 'element' || kind === 'mapKey' || kind === 'setItem') return { kind, index };
