@@ -78,7 +78,7 @@ export function awaitInspector(
   const { pid, before, expectedPort } = request;
   const asked = new Set(before.map(addressText));
   const prompt = new Deadline(LIMITS.signalMs);
-  let lastResort = possibleInspectors(before);
+  let hasLastResort = true;
   let obstacle: AutonameError | undefined;
   let likelyCount = likelyInspectors(before, expectedPort).length;
 
@@ -99,8 +99,10 @@ export function awaitInspector(
     if (url) return { url, opened: true };
     if (!settled) return undefined;
 
-    const already = await firstInspector(lastResort, deadline);
-    lastResort = [];
+    // Judged anew, since a socket that had only just opened did not show which thread serves it.
+    const earlier = listeners.filter((it) => before.some((old) => addressText(old) === addressText(it)));
+    const already = await firstInspector(hasLastResort ? possibleInspectors(earlier) : [], deadline);
+    hasLastResort = false;
     if (already) return { url: already, opened: false };
     // Thrown one look after it was seen, in case the inspector was opening at that very moment.
     if (obstacle) throw obstacle;
