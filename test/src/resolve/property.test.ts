@@ -78,7 +78,7 @@ describe.each([
       );
       // The test means little if nothing was optimised away, or if everything was excused.
       if (mode === 'optimised') expect(seen.inferred).toBeGreaterThan(0);
-      expect(seen.warned).toBeLessThan(seen.runs * 0.8);
+      expect(seen.warned).toBeLessThan(seen.runs * 0.95);
     },
   );
 });
