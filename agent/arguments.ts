@@ -1,6 +1,9 @@
 /** Checks what callers pass, since many of them have no type checker. */
+
+import { LIMITS } from '../src/limits.js';
 import { checkOptions, typeName } from '../src/options.js';
 import type { LookupOptions, Subject, WaitOptions } from './api.js';
+import { isReadable } from './connect/readable.js';
 
 const SUBJECTS = ['expression', 'objectId', 'heapId', 'instancesOf'] as const;
 
@@ -30,6 +33,17 @@ export function checkLookupOptions(options: LookupOptions | undefined): void {
     throw new TypeError('lookup: limit must be a whole number from 1.');
   }
   if (condition !== undefined && at === undefined) throw new TypeError('lookup: `if` needs `at`.');
+}
+
+export function checkCommand(method: unknown, params: unknown): void {
+  if (typeof method !== 'string' || (params !== undefined && Object(params) !== params)) {
+    throw new TypeError('send takes the name of a protocol method, and its parameters as an object.');
+  }
+  if (!isReadable(params)) {
+    throw new TypeError(
+      `send: the parameters must be JSON, with finite numbers and at most ${LIMITS.messageDepth} levels.`,
+    );
+  }
 }
 
 /** The subject with its one field and no other. */

@@ -1,6 +1,6 @@
 import { LIMITS } from '../src/limits.js';
 import type { AttachOptions, Target, Unchecked } from './api.js';
-import { checkedSubject, checkLookupOptions, checkWaitOptions } from './arguments.js';
+import { checkCommand, checkedSubject, checkLookupOptions, checkWaitOptions } from './arguments.js';
 import { Deadline } from './connect/deadline.js';
 
 const WAYS = ['pid', 'port', 'url', 'client', 'snapshot'];
@@ -25,9 +25,7 @@ export async function attach(options: AttachOptions): Promise<Target> {
     },
     async send(method, params, sendOptions) {
       checkWaitOptions('send', sendOptions);
-      if (typeof method !== 'string' || (params !== undefined && Object(params) !== params)) {
-        throw new TypeError('send takes the name of a protocol method, and its parameters as an object.');
-      }
+      checkCommand(method, params);
       return target.send(method, params, sendOptions);
     },
     close: () => target.close(),

@@ -117,6 +117,8 @@ export const LIMITS = {
   suspendedFunctions: 200,
   /** Heap that a snapshot gets through in a second, for the warning of its cost. */
   snapshotBytesPerSecond: 10_000_000,
+  /** Nesting in a message for the inspector, whose parser gives up at 300. */
+  messageDepth: 256,
   /** Bytes waiting for a slow debugger before the relay stops reading from the target. */
   relayBufferBytes: 16 * 2 ** 20,
 

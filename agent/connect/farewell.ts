@@ -46,7 +46,10 @@ export function farewellFor(socket: WebSocket): () => Promise<void> {
     socket.close = () => void response.socket.end();
   });
   const closed = new Promise<void>((resolve) => socket.once('close', () => resolve()));
-  void closed.then(() => guard?.pid !== undefined && guard.kill('SIGKILL'));
+  void closed.then(() => {
+    if (guard?.pid !== undefined) guard.kill('SIGKILL');
+    guard?.stdin?.destroy();
+  });
   return async () => {
     // A stopped target never answers.
     const timer = setTimeout(() => socket.terminate(), LIMITS.leaveStepMs);

@@ -2,9 +2,10 @@ import type { RawData, WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
 import { OWN_SCHEME } from '../../src/source/own-code.js';
 import { closedByCaller } from '../connect/failures.js';
-import { isRecord, Session } from '../connect/session.js';
+import { Session } from '../connect/session.js';
 import type { LiveTarget } from '../live-target.js';
-import { type Desk, handle, type Request } from './requests.js';
+import { parsed, readRequest } from './incoming.js';
+import { type Desk, handle } from './requests.js';
 import type { Upstream } from './upstream.js';
 
 /** Debuggers count their ids up from 0 or 1. Ours on the same connection go down from here. */
@@ -65,9 +66,8 @@ export class Bridge {
 
   #fromClient(data: Buffer): void {
     if (this.#backlog) return void this.#backlog.push(data);
-    const request = data.includes('$name') || data.includes('Autoname.') ? parsed(data) : undefined;
-    const handling =
-      typeof request?.id === 'number' ? handle(request as unknown as Request, this.#desk) : undefined;
+    const incoming = readRequest(data);
+    const handling = 'reply' in incoming ? Promise.resolve(incoming) : handle(incoming.request, this.#desk);
     if (!handling) return void this.#upstream.socket.send(data, { binary: false });
 
     this.#backlog = [];
@@ -115,15 +115,5 @@ export class Bridge {
       default:
         return false;
     }
-  }
-}
-
-function parsed(data: Buffer): Record<string, unknown> | undefined {
-  try {
-    const message: unknown = JSON.parse(data.toString());
-    return isRecord(message) ? message : undefined;
-  } catch {
-    // The other side has its own words for that.
-    return undefined;
   }
 }

@@ -15,6 +15,7 @@ export interface ConsoleCall {
 
 /** In the order of the text. Empty if that is not JavaScript, which the target can say better. */
 export function consoleCalls(text: string): ConsoleCall[] {
+  if (!text.includes('$name')) return [];
   const calls: ConsoleCall[] = [];
   const walk = (value: unknown, isDependent: boolean): void => {
     if (typeof value !== 'object' || value === null) return;
@@ -53,10 +54,10 @@ function callOf(node: CallExpression, text: string, isDependent: boolean): Conso
     start,
     end,
     argumentText: written
-      .map(
-        (argument) =>
-          `${argument.type === 'SpreadElement' ? '' : '('}${text.slice(argument.start, argument.end)}${argument.type === 'SpreadElement' ? '' : ')'}`,
-      )
+      .map((argument) => {
+        const code = text.slice(argument.start, argument.end);
+        return argument.type === 'SpreadElement' ? code : `(${code})`;
+      })
       .join(', '),
     variable: first?.type === 'Identifier' ? first.name : undefined,
     isDependent,

@@ -9,12 +9,7 @@ import type { LiveTarget } from '../live-target.js';
 import type { Handle } from '../search/subject/subjects.js';
 import { callOwn, OWN_CODE } from '../thread/own-code.js';
 import { type ConsoleCall, consoleCalls } from './console-calls.js';
-
-export interface Request {
-  id: number;
-  method: string;
-  params?: Record<string, unknown>;
-}
+import { FAULT, type Request } from './incoming.js';
 
 /** What it takes to answer one debugger. */
 export interface Desk {
@@ -30,8 +25,6 @@ export interface Desk {
 export type Outcome = { reply: object } | { forward: Request } | undefined;
 
 const OBJECT_GROUP = 'autoname-console';
-/** The protocol's codes for an error. */
-const [INVALID_PARAMS, SERVER_ERROR] = [-32602, -32000];
 
 /** Takes on a request that is for us. The promise never rejects. */
 export function handle(request: Request, desk: Desk): Promise<Outcome> | undefined {
@@ -58,7 +51,7 @@ async function lookupMethod(
   if (typeof objectId !== 'string' || typeof inner !== 'boolean') {
     return {
       error: {
-        code: INVALID_PARAMS,
+        code: FAULT.badParams,
         message: 'Autoname.lookup takes { objectId: string, inner?: boolean }.',
       },
     };
@@ -67,7 +60,7 @@ async function lookupMethod(
     return { result: await resolve({ objectId }, inner, false, desk) };
   } catch (error) {
     const data = error instanceof AutonameError ? error.code : undefined;
-    return { error: { code: SERVER_ERROR, message: messageOf(error), data } };
+    return { error: { code: FAULT.failed, message: messageOf(error), data } };
   }
 }
 

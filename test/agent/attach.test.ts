@@ -27,6 +27,8 @@ test('wrong arguments are TypeErrors, and the target can still be used', async (
   ];
   for (const args of wrong) await expect(target.lookup(...args)).rejects.toThrow(TypeError);
   await expect(target.send(1)).rejects.toThrow(TypeError);
+  const nested = JSON.parse('['.repeat(400) + ']'.repeat(400));
+  await expect(target.send('Runtime.getIsolateId', { nested })).rejects.toThrow(/at most 256 levels/);
   await expect(target.send('No.such')).rejects.toMatchObject(failure('protocol-error', /No\.such/));
   expect((await target.lookup(subject, { limit: undefined })).results).toHaveLength(1);
   await target[Symbol.asyncDispose]();

@@ -148,19 +148,40 @@ test('several clients are each served as if alone, in order', async () => {
     const expressions = [`'${tag}'`, '$name(shared)', `'${tag}' + 1`];
     const replies = [];
     const done = new Promise((resolve) =>
-      socket.on('message', (data) => replies.push(JSON.parse(data)) === 4 && resolve()),
+      socket.on('message', (data) => replies.push(JSON.parse(data)) === 3 && resolve()),
     );
     for (const [id, expression] of expressions.entries())
       socket.send(JSON.stringify({ id, method: 'Runtime.evaluate', params: { expression } }));
-    socket.send('{"$name": ');
     await done;
-    // V8 refuses a malformed message more than once.
-    return replies
-      .slice(0, 4)
-      .map(({ id, result, error }) => (error ? 'refused' : [id, result.result.value]));
+    return replies.map(({ id, result }) => [id, result.result.value]);
   };
-  const expected = (tag) => [[0, tag], [1, 'shared'], [2, `${tag}1`], 'refused'];
+  const expected = (tag) => [
+    [0, tag],
+    [1, 'shared'],
+    [2, `${tag}1`],
+  ];
   expect(await Promise.all([talk('a'), talk('b')])).toEqual([expected('a'), expected('b')]);
+});
+
+test('a message that would crash Node 22 is refused by the relay, and the session goes on', async () => {
+  const { url, program } = await relayed();
+  const socket = new WebSocket(url);
+  onCleanUp(() => socket.terminate());
+  await once(socket, 'open');
+  const answer = async (message) => {
+    socket.send(message);
+    const { id, error } = JSON.parse((await once(socket, 'message'))[0]);
+    return [id, error?.code];
+  };
+  const withValue = (value) => `{"id":7,"method":"Runtime.getIsolateId","params":{"a":${value}}}`;
+  for (const message of ['', '[]', '5', '{"$name": ', Buffer.from(withValue('"\xff"'), 'latin1')])
+    expect(await answer(message)).toEqual([undefined, -32700]);
+  for (const value of ['1e999', '['.repeat(400) + ']'.repeat(400)])
+    expect(await answer(withValue(value))).toEqual([7, -32700]);
+  for (const message of ['{}', '{"id":1.5,"method":"A.b"}', '{"id":4294967297,"method":"A.b"}'])
+    expect(await answer(message)).toEqual([undefined, -32600]);
+  expect(await answer(withValue('['.repeat(250) + ']'.repeat(250)))).toEqual([7, undefined]);
+  expect(await program.ask('run')).toBe('5');
 });
 
 test('a heap snapshot passes through whole', async () => {
