@@ -42,7 +42,7 @@ export function createClosures(host: Host, probe: () => Probe, limits: Limits) {
     Script: 'script',
     Eval: 'eval',
   };
-  const types = host.load('node:util/types');
+  const { types } = host;
   const chains = new Map<number, KeptScope['chain']>();
   const kept = new Map<number, Omit<KeptScope, 'chain'> & { origin: ChainOrigin; names: string[] }>();
   const copies = new Map<string, Map<unknown, unknown[][]>>();

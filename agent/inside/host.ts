@@ -20,9 +20,13 @@ export interface Modules {
 /** What our code needs from the program's own context. */
 export interface Host {
   global: object;
-  /** A function of that context, so a timer that has it keeps nothing of ours alive. */
-  doNothing(): void;
+  /** The way to that context's `Function.prototype`, whatever the program has replaced. */
+  someFunction(): void;
   v8Version: string;
+  types: Modules['node:util/types'];
+  /** The modules in whose functions' scopes the gates are found. */
+  gateModules: { module: object; vm: object };
+  /** Runs Node's own JavaScript, so it is not for a method that takes or gives handles: see `callOwn`. */
   load<Name extends keyof Modules>(name: Name): Modules[Name];
 }
 
@@ -38,6 +42,13 @@ export type Job = Generator<void, void, void>;
 export function enterRealm(code: string, url: string, load: Host['load']): unknown {
   const vm = load('node:vm');
   const context = vm.createContext(vm.constants?.DONT_CONTEXTIFY ?? {}, { name: 'autoname' });
-  const host: Host = { global: globalThis, doNothing: () => {}, v8Version: process.versions.v8, load };
+  const host: Host = {
+    global: globalThis,
+    someFunction: () => {},
+    v8Version: process.versions.v8,
+    types: load('node:util/types'),
+    gateModules: { module: load('node:module'), vm },
+    load,
+  };
   return vm.runInContext(code, context, url)(host);
 }

@@ -8,7 +8,7 @@ export function createInstances(
   addSubjects: (values: unknown[]) => number[],
   limits: Limits,
 ) {
-  const types = host.load('node:util/types');
+  const { types } = host;
   const prototypes = new Set<unknown>();
   const instances = new Set<unknown>();
   let beyondLimit = 0;

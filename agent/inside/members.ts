@@ -23,7 +23,7 @@ export interface Members {
 export function createMembers(host: Host, limits: Limits): Members {
   /** From this length on only an array's elements are read, and not its keys, which would all become strings. */
   const LONG = 1000;
-  const types = host.load('node:util/types');
+  const { types } = host;
   const isObject = (value: unknown): value is object =>
     typeof value === 'function' || (typeof value === 'object' && value !== null);
   const descriptorOf = (holder: object, key: PropertyKey): PropertyDescriptor | undefined => {

@@ -1,17 +1,20 @@
 import type { Host, Job, Limits } from './host.js';
 import type { Methods, Parts } from './workbench.js';
 
-/** A workbench as the protocol sees it. The first argument is the JSON of `[method, input]`. */
+/** A workbench as the protocol sees it. A request is the JSON of `[method, input]`. */
 export interface Port {
   methods: Methods;
   /** Gives the result as JSON. For a job that is `false` until `advance` has been called often enough. */
-  ask(args: ArrayLike<unknown>): string;
+  ask(request: string, handles: ArrayLike<unknown>): string;
   /** Gives the result itself, to become a handle. */
-  fetch(args: ArrayLike<unknown>): unknown;
+  fetch(request: string, handles: ArrayLike<unknown>): unknown;
 }
 
 export interface Toolbox {
+  /** Compiles a script, whose report is the only way to learn this context's number. */
+  announce(url: string): void;
   open(id: number): Port;
+  ask(id: number, request: string): string | undefined;
   close(id: number): void;
 }
 
@@ -19,11 +22,11 @@ export interface Toolbox {
 export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvousKey: string): Toolbox {
   // Weak, so that what a port keeps goes with its handle, even if V8 keeps this context after we are killed.
   const ports = new Map<number, WeakRef<Port>>();
-  /** For code that is evaluated in this context, where a handle from the program's context is no use. */
+  /** For an evaluation that must have no side effects, since V8 counts `deref` as one. */
   const exposed = new Map<number, Methods>();
-  Object.assign(globalThis, { exposed });
 
-  return {
+  const toolbox: Toolbox = {
+    announce: (url) => void Function(`//# sourceURL=${url}\n`),
     open(id) {
       const methods = parts.createWorkbench(host, parts, limits);
       let job: Job | undefined;
@@ -33,10 +36,7 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
           while (job && Date.now() < end) if (job.next().done) job = undefined;
           return job === undefined;
         },
-        expose(url: string): void {
-          exposed.set(id, methods);
-          Function(`//# sourceURL=${url}\n`)();
-        },
+        expose: (): void => void exposed.set(id, methods),
         publish: (): boolean => Reflect.set(host.load('node:inspector'), `${rendezvousKey}.${id}`, port),
         withdraw: (): boolean =>
           Reflect.deleteProperty(host.load('node:inspector'), `${rendezvousKey}.${id}`),
@@ -44,13 +44,13 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
       const all = { ...methods, ...own } as Record<string, (input: never, handles: unknown[]) => unknown>;
       const port: Port = {
         methods,
-        fetch(args) {
-          const [method, input] = JSON.parse(args[0] as string) as [string, never];
+        fetch(request, handles) {
+          const [method, input] = JSON.parse(request) as [string, never];
           methods.extendStay(limits.stayMs);
-          return all[method]?.(input, Array.prototype.slice.call(args, 1));
+          return all[method]?.(input, Array.prototype.slice.call(handles));
         },
-        ask(args) {
-          const result = port.fetch(args);
+        ask(request, handles) {
+          const result = port.fetch(request, handles);
           if (typeof (result as Job | undefined)?.next !== 'function') return JSON.stringify(result ?? null);
           job = result as Job;
           return JSON.stringify(own.advance());
@@ -59,19 +59,23 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
       ports.set(id, new WeakRef(port));
       return port;
     },
+    ask: (id, request) => ports.get(id)?.deref()?.ask(request, []),
     close(id) {
       ports.get(id)?.deref()?.methods.close();
       exposed.delete(id);
       ports.delete(id);
     },
   };
+  // For code that is evaluated in this context, where a handle from the program's context is no use.
+  Object.assign(globalThis, { toolbox, exposed });
+  return toolbox;
 }
 
 /** The methods that a port adds to its workbench's. */
 export interface PortMethods {
   advance(): boolean;
-  /** Lists the workbench in its context's `exposed`, and compiles a script there, which tells that context's number. */
-  expose(url: string): void;
+  /** Lists the workbench in its context's `exposed`. */
+  expose(): void;
   /** Leaves the port at the rendezvous. */
   publish(): boolean;
   withdraw(): boolean;

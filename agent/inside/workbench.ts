@@ -7,6 +7,7 @@ import type { Host, Limits } from './host.js';
 import type { createInstances } from './instances.js';
 import type { createMembers } from './members.js';
 import type { createPaths } from './paths.js';
+import type { createStay } from './stay.js';
 
 export interface Parts {
   awaitingSites: typeof awaitingSites;
@@ -16,6 +17,7 @@ export interface Parts {
   createMembers: typeof createMembers;
   createPaths: typeof createPaths;
   createProbe: typeof createProbe;
+  createStay: typeof createStay;
   createWorkbench: typeof createWorkbench;
   marksLostVariables: typeof marksLostVariables;
   readFilesWith: typeof readFilesWith;
@@ -29,15 +31,13 @@ export type NamedAccess = [name: string, access: Access];
  * objects that came as handles.
  */
 export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
-  const types = host.load('node:util/types');
+  const { types } = host;
   const marksLostVariables = parts.marksLostVariables(host.v8Version);
   const subjects: unknown[] = [];
   const indexes = new Map<unknown, number>();
   let sites: CallSite[] = [];
   let evaluation = (): unknown => undefined;
-  let timer: NodeJS.Timeout | undefined;
-  let stayUntil = 0;
-  let isOver = false;
+  const stay = parts.createStay(host);
 
   const newProbe = (): Probe => {
     const made = parts.createProbe(types, marksLostVariables);
@@ -56,39 +56,17 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
   };
   const callSites = (limit: number): CallSite[] => parts.callSitesIn({ Error, Object }, limit);
 
-  /** Keeps the event loop from running dry, after which no JavaScript can be run in the program any more. */
-  const stay = (ms: number): void => {
-    if (Date.now() + ms <= stayUntil) return;
-    const timers = host.load('node:timers');
-    timers.clearTimeout(timer);
-    // A little longer than asked, so that most calls find the timer good as it is.
-    timer = timers.setTimeout(host.doNothing, ms + limits.leaveStepMs);
-    stayUntil = Date.now() + ms + limits.leaveStepMs;
-  };
-
-  const leave = (): void => {
-    host.load('node:timers').clearTimeout(timer);
-    [timer, stayUntil] = [undefined, 0];
-  };
-
   return {
     ...parts.createClosures(host, () => probe, limits),
     ...parts.createInstances(host, () => probe, addSubjects, limits),
     ...parts.createPaths(host, () => probe, parts.createMembers(host, limits), addSubjects, limits),
 
-    /** Before the program has started, Node's timers don't work yet. */
-    stayOnceStarted(): void {
-      host.load('node:process').nextTick(() => isOver || stay(limits.stayMs));
-    },
-    /** Has no effect unless the program is being kept already. */
-    extendStay: (ms: number): void => (timer ? stay(ms) : undefined),
-    close(): void {
-      isOver = true;
-      leave();
-    },
+    stayOnceStarted: (): void => stay.beginOnceStarted(limits.stayMs),
+    extendStay: stay.extend,
+    close: stay.close,
     /** Lets go of a pause that turned out not to be the wanted one. */
     discard(): void {
-      leave();
+      stay.end();
       [probe, sites] = [newProbe(), []];
     },
 
@@ -105,7 +83,7 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
       if (frames !== undefined) {
         probe = newProbe();
         sites = callSites(frames + limits.awaiters);
-        stay(limits.stayMs);
+        stay.begin(limits.stayMs);
       }
       probe.keep(plans, values);
     },
@@ -135,14 +113,14 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
 
     subjects: (): unknown[] => subjects,
     subjectCount: (): number => subjects.length,
-    functionPrototype: (): unknown => Reflect.getPrototypeOf(host.doNothing),
+    functionPrototype: (): unknown => Reflect.getPrototypeOf(host.someFunction),
     builtinExport: ({
       module,
       neighbour,
     }: {
-      module: 'node:module' | 'node:vm';
+      module: keyof Host['gateModules'];
       neighbour: string;
-    }): unknown => probe.own(host.load(module), neighbour),
+    }): unknown => probe.own(host.gateModules[module], neighbour),
     /** The handle is a function's `[[Scopes]]`. */
     innermostVariable: (name: string, [scopes]: unknown[]): unknown =>
       probe.own((scopes as { object: object }[])[0]?.object ?? {}, name),

@@ -4,7 +4,7 @@ import { type Batch, type Layout, planCapture } from '../../src/resolve/layout.j
 import type { Warning } from '../../src/results.js';
 import { isRefusal } from '../connect/session.js';
 import type { CallFrames, Pause } from '../thread/breakpoints.js';
-import { OWN_CODE, resultOf } from '../thread/own-code.js';
+import { callOwn, OWN_CODE, resultOf } from '../thread/own-code.js';
 import type { Visit } from '../thread/visit.js';
 import { boxed, explained, guarded, type Reply } from './subject/evaluation.js';
 import type { Expression } from './subject/expression.js';
@@ -14,7 +14,8 @@ export interface Capture {
   layout: Layout;
   /** Of the expression, in the innermost frame. */
   evaluation?: Reply | undefined;
-  warnings: Warning[];
+  /** About the place. */
+  warnings?: Warning[];
 }
 
 /** The expression to evaluate in the pause, in the running code's terms. */
@@ -24,6 +25,10 @@ export interface InFrame {
 }
 
 const BOX = `function () { return arguments; ${OWN_CODE}}`;
+
+function innermostOf({ thread }: Visit, callFrames: CallFrames): CallFrames[number] | undefined {
+  return callFrames.find(({ location }) => !thread.scripts.isInternal(location.scriptId));
+}
 
 /**
  * Writes all the commands that need the pause, without waiting for any reply. The returned function waits for
@@ -40,7 +45,7 @@ export function capturePause(
   visit.pauses.push(pause);
   const { layout, batches } = planCapture(callFrames, bench.contextId, (id) => scripts.isInternal(id));
 
-  const callFrameId = callFrames.find(({ location }) => !scripts.isInternal(location.scriptId))?.callFrameId;
+  const callFrameId = innermostOf(visit, callFrames)?.callFrameId;
   // The copies of the scopes have a lone variable's value, with no evaluation to wait for.
   const evaluation =
     inFrame && inFrame.expression.variable === undefined && callFrameId !== undefined
@@ -57,7 +62,7 @@ export function capturePause(
     ...more.map(({ plans, objectIds }) => bench.post('keep', { plans }, objectIds)),
   ]);
   const box = async ({ plans, objectIds }: Batch): Promise<[Batch['plans'], string]> => {
-    const boxing = channel.send('Runtime.callFunctionOn', {
+    const boxing = callOwn(channel, {
       objectId: objectIds[0] ?? '',
       functionDeclaration: BOX,
       arguments: objectIds.map((objectId) => ({ objectId })),
@@ -79,7 +84,7 @@ export function capturePause(
       if (!door) layout.missesContext = true;
       await bench.ask('keepBoxed', plans, door && [objectId], door);
     }
-    return { layout, evaluation, warnings: [] };
+    return { layout, evaluation };
   };
 }
 
@@ -100,7 +105,7 @@ export async function captureNow(
     let isWanted = true;
     const onPause = (callFrames: CallFrames, pause: Pause): undefined => {
       if (!isWanted) return;
-      const top = callFrames.find(({ location }) => !thread.scripts.isInternal(location.scriptId));
+      const top = innermostOf(visit, callFrames);
       // The author's names need the map and a parse, which wait until the program runs again.
       const isPlain = !thread.scripts.listed.get(top?.location.scriptId ?? '')?.hasMap;
       const inFrame = expression && isPlain ? { expression, code: expression.code } : undefined;

@@ -66,7 +66,7 @@ export class DebuggerSwitch {
     this.#isOurs = false;
     this.#needs = NOTHING;
     this.#scripts.listed.clear();
-    const disabled = this.#channel.send('Debugger.disable');
+    const disabled = this.#disable();
     // V8 remembers this for the session's next `Debugger.enable`, which may be its owner's.
     this.#channel.send('Debugger.setBreakpointsActive', { active: true }).catch(() => {});
     await disabled;
@@ -94,7 +94,7 @@ export class DebuggerSwitch {
    * reported again. Breakpoints are lost.
    */
   cycle(): void {
-    this.#channel.send('Debugger.disable').catch(() => {});
+    this.#disable().catch(() => {});
     this.#ready = this.#enable();
     this.#ready.catch(() => {});
   }
@@ -129,6 +129,14 @@ export class DebuggerSwitch {
     if (isBlind(this.#needs)) this.#blackbox();
     this.#activate();
     await Promise.all([enabled, channel.send('Debugger.setSkipAllPauses', { skip: false })]);
+  }
+
+  /** Only a session's own resume lets go of the frames that it was told of, and of every object in them. */
+  #disable(): Promise<unknown> {
+    return Promise.all([
+      this.#channel.send('Debugger.disable'),
+      this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' }),
+    ]);
   }
 
   #activate(): void {

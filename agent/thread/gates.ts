@@ -8,8 +8,8 @@ import type { Visit } from './visit.js';
  * scripts of Node's start-up snapshot, so each is found in the scope of a public function.
  */
 const GATES = [
-  { module: 'node:module', neighbour: 'findSourceMap', name: 'maybeCacheSourceMap' },
-  { module: 'node:vm', neighbour: 'compileFunction', name: 'registerImportModuleDynamically' },
+  { module: 'module', neighbour: 'findSourceMap', name: 'maybeCacheSourceMap' },
+  { module: 'vm', neighbour: 'compileFunction', name: 'registerImportModuleDynamically' },
 ] as const;
 
 const NOT_A_DEPENDENCY = `typeof filename !== 'string' || !/node_modules/.test(filename)${OWN_CODE}`;

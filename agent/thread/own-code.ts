@@ -29,8 +29,12 @@ export async function resultOf(
 
 /**
  * Node freezes for good if it pauses inside an evaluation during which a message has arrived, and
- * `Runtime.callFunctionOn` has no `disableBreaks`. So an evaluation that has it goes first, and uses up any
- * request to pause that is on its way to becoming one. Whoever asked, asks again.
+ * `Runtime.callFunctionOn` has no `disableBreaks`. So it is used only where handles make it necessary, and:
+ *
+ * - An evaluation that has that option goes first, and uses up any request to pause that is on its way to
+ *   becoming one. Whoever asked, asks again. This holds in a pause too, which somebody may have ended.
+ * - The code calls none of Node's JavaScript. A request that met the program as it entered a function has become
+ *   a breakpoint in that function, which fires for whoever gets there first.
  */
 export function callOwn(
   channel: Channel,

@@ -32,7 +32,7 @@ export class Thread {
     this.scripts = new Scripts(channel, cache);
     this.pauses = new Pauses(channel, this.scripts);
     this.gates = new Gates(this.pauses.breakpoints);
-    this.toolbox = new Toolbox(channel);
+    this.toolbox = new Toolbox(channel, this.scripts);
     channel.on('HeapProfiler.addHeapSnapshotChunk', () => {
       this.hasOwnHeapIds = false;
     });

@@ -14,9 +14,11 @@ import { enterRealm } from '../inside/host.js';
 import { createInstances } from '../inside/instances.js';
 import { createMembers } from '../inside/members.js';
 import { createPaths } from '../inside/paths.js';
+import { createStay } from '../inside/stay.js';
 import { createToolbox } from '../inside/toolbox.js';
 import { createWorkbench, type Parts } from '../inside/workbench.js';
 import { callOwn, failureInTarget, OWN_CODE, resultOf } from './own-code.js';
+import type { Scripts } from './scripts.js';
 
 const PARTS: Parts = {
   awaitingSites,
@@ -26,6 +28,7 @@ const PARTS: Parts = {
   createMembers,
   createPaths,
   createProbe,
+  createStay,
   createWorkbench,
   marksLostVariables,
   readFilesWith,
@@ -49,11 +52,14 @@ export class Toolbox {
   /** Of the handles that last as long as it does. */
   readonly objectGroup = `autoname-${newId()}`;
   readonly #channel: Channel;
+  readonly #scripts: Scripts;
   #installed: Promise<void> | undefined;
   #objectId: string | undefined;
+  #contextId: number | undefined;
 
-  constructor(channel: Channel) {
+  constructor(channel: Channel, scripts: Scripts) {
     this.#channel = channel;
+    this.#scripts = scripts;
   }
 
   ready(): Promise<void> {
@@ -68,13 +74,33 @@ export class Toolbox {
     return objectId === this.#objectId;
   }
 
-  /** Gives a handle on a new workbench. */
+  /** Of our own context. Known once a port has been opened. */
+  get contextId(): number {
+    return this.#contextId ?? 0;
+  }
+
+  /** Gives a handle on a new workbench. The debugger must be on. */
   async openPort(id: number, objectGroup: string): Promise<string> {
-    return (await resultOf(this.#call(`open(${id})`, objectGroup))).objectId ?? '';
+    const url = `${OWN_SCHEME}context/${id}`;
+    const announcement = this.#contextId === undefined ? `this.announce('${url}');` : '';
+    const opening = callOwn(this.#channel, {
+      objectId: this.#objectId ?? '',
+      functionDeclaration: `function () { ${announcement} return this.open(${id}); ${OWN_CODE}}`,
+      objectGroup,
+      silent: true,
+    });
+    const { objectId = '' } = await resultOf(opening);
+    this.#contextId ??= this.#scripts.withUrl(url)?.contextId;
+    return objectId;
+  }
+
+  /** Calls a method of a workbench, with no handles, in such a way that nothing can pause it. */
+  ask(id: number, request: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
+    return this.#evaluate(`toolbox.ask(${id}, ${JSON.stringify(request)})`, objectGroup);
   }
 
   async closePort(id: number): Promise<void> {
-    if (this.#objectId !== undefined) await this.#call(`close(${id})`, this.objectGroup);
+    if (this.#contextId !== undefined) await this.#evaluate(`toolbox.close(${id})`, this.objectGroup);
   }
 
   async release(): Promise<void> {
@@ -82,13 +108,16 @@ export class Toolbox {
       await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.objectGroup });
   }
 
-  #call(call: string, objectGroup: string): Promise<Protocol.Runtime.CallFunctionOnResponse> {
-    return callOwn(this.#channel, {
-      objectId: this.#objectId ?? '',
-      functionDeclaration: `function () { return this.${call}; ${OWN_CODE}}`,
-      objectGroup,
-      silent: true,
-    });
+  #evaluate(code: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
+    return resultOf(
+      this.#channel.send('Runtime.evaluate', {
+        expression: code + OWN_CODE,
+        contextId: this.contextId,
+        objectGroup,
+        disableBreaks: true,
+        silent: true,
+      }),
+    );
   }
 
   /** Before Node 20.16 and 22.3 only the console's `require` loads a module. Making that runs more of Node. */

@@ -42,12 +42,11 @@ export class Visit {
     await deadline.race(thread.toolbox.ready());
     if (this.#closing) throw closedByCaller();
     this.#usesDebugger = true;
-    const opening = [
-      thread.toolbox.openPort(this.#id, this.#objectGroup),
-      thread.pauses.debugger.acquire(),
-    ] as const;
-    const [objectId] = await deadline.race(Promise.all(opening));
-    this.#bench = new Workbench(this.#id, this.#objectGroup, { channel: thread.channel, objectId }, deadline);
+    await deadline.race(thread.pauses.debugger.acquire());
+    if (this.#closing) throw closedByCaller();
+    const objectId = await deadline.race(thread.toolbox.openPort(this.#id, this.#objectGroup));
+    const home = { channel: thread.channel, objectId };
+    this.#bench = new Workbench(this.#id, this.#objectGroup, thread.toolbox, home, deadline);
     return this;
   }
 

@@ -4,10 +4,12 @@ import { contextOf } from '../../src/resolve/layout.js';
 import { RENDEZVOUS_KEY, rendezvousExpression } from '../../src/resolve/rendezvous.js';
 import type { Channel } from '../connect/channel.js';
 import type { Deadline } from '../connect/deadline.js';
+import { closedByCaller } from '../connect/failures.js';
 import type { Job } from '../inside/host.js';
 import type { PortMethods } from '../inside/toolbox.js';
 import type { Methods } from '../inside/workbench.js';
 import { callOwn, OWN_CODE, resultOf } from './own-code.js';
+import type { Toolbox } from './toolbox.js';
 
 type All = Methods & PortMethods;
 type Input<M extends keyof All> = Parameters<All[M]> extends [] ? null : Parameters<All[M]>[0];
@@ -20,26 +22,21 @@ export interface Door {
   objectId: string;
 }
 
-const ASK = `function () { return this.ask(arguments); ${OWN_CODE}}`;
-const FETCH = `function () { return this.fetch(arguments); ${OWN_CODE}}`;
-
 /** The calls into one look-up's workbench in the target. Each is written at once, so several make one flight. */
 export class Workbench {
   readonly id: number;
   /** Of every handle that the look-up makes. */
   readonly objectGroup: string;
+  readonly #toolbox: Toolbox;
   readonly #home: Door;
   readonly #deadline: Deadline;
 
-  constructor(id: number, objectGroup: string, home: Door, deadline: Deadline) {
+  constructor(id: number, objectGroup: string, toolbox: Toolbox, home: Door, deadline: Deadline) {
     this.id = id;
     this.objectGroup = objectGroup;
+    this.#toolbox = toolbox;
     this.#home = home;
     this.#deadline = deadline;
-  }
-
-  get objectId(): string {
-    return this.#home.objectId;
   }
 
   /** The program's main context. */
@@ -54,7 +51,12 @@ export class Workbench {
     handles: readonly string[] = [],
     door: Door = this.#home,
   ): Promise<Output<M>> {
-    const { value } = await call(door, ASK, [method, input], handles, this.objectGroup);
+    const request = JSON.stringify([method, input]);
+    const { value } = await (handles.length === 0
+      ? this.#toolbox.ask(this.id, request, this.objectGroup)
+      : call(door, 'ask', request, handles, this.objectGroup));
+    // Nothing answers once the visit has been closed.
+    if (value === undefined) throw closedByCaller();
     return JSON.parse(value as string) as Output<M>;
   }
 
@@ -75,7 +77,7 @@ export class Workbench {
     handles: readonly string[] = [],
   ): Promise<string> {
     const { objectId = '' } = await this.#deadline.race(
-      call(this.#home, FETCH, [method, input], handles, objectGroup),
+      call(this.#home, 'fetch', JSON.stringify([method, input]), handles, objectGroup),
     );
     return objectId;
   }
@@ -123,19 +125,19 @@ export class Workbench {
   }
 }
 
+/** The request is part of the code, since as an argument V8 would compile it as a script of its own. */
 function call(
   { channel, objectId }: Door,
-  functionDeclaration: string,
-  request: unknown[],
+  entry: 'ask' | 'fetch',
+  request: string,
   handles: readonly string[],
   objectGroup: string,
 ): Promise<Protocol.Runtime.RemoteObject> {
-  const args = [{ value: JSON.stringify(request) }, ...handles.map((handle) => ({ objectId: handle }))];
   return resultOf(
     callOwn(channel, {
       objectId,
-      functionDeclaration,
-      arguments: args,
+      functionDeclaration: `function () { return this.${entry}(${JSON.stringify(request)}, arguments); ${OWN_CODE}}`,
+      arguments: handles.map((handle) => ({ objectId: handle })),
       objectGroup,
       silent: true,
     }),

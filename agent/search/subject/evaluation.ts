@@ -2,7 +2,6 @@ import type { Protocol } from 'devtools-protocol';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { Access } from '../../../src/resolve/probe.js';
-import { OWN_SCHEME } from '../../../src/source/own-code.js';
 import { meansFinished, targetExited } from '../../connect/failures.js';
 import { isRefusal } from '../../connect/session.js';
 import type { NamedAccess } from '../../inside/workbench.js';
@@ -113,15 +112,14 @@ export async function evaluateWith(
     disableBreaks: true,
     silent: true,
   });
-  await bench.ask('prepare', { self, variables }, [await boxOf(visit, compiling, expression)]);
-  const url = `${OWN_SCHEME}context/${bench.id}`;
-  if (!thread.scripts.withUrl(url)) await bench.ask('expose', url);
+  const body = await boxOf(visit, compiling, expression);
+  await Promise.all([bench.ask('prepare', { self, variables }, [body]), bench.ask('expose', null)]);
   // Only `Runtime.evaluate` takes a time-out, and only in our own context can it reach the workbench.
   const methods = `exposed.get(${bench.id})`;
   const running = thread.channel.send('Runtime.evaluate', {
     ...guarded(visit, expression),
     expression: `${methods}.evaluate()${OWN_CODE}`,
-    contextId: thread.scripts.withUrl(url)?.contextId ?? 0,
+    contextId: thread.toolbox.contextId,
     disableBreaks: true,
   });
   const taking = callOwn(thread.channel, {

@@ -47,6 +47,23 @@ test.each([
   expect(only(await target.lookup({ expression }, { at: AT, ...options })).name).toBe('job');
 });
 
+test("no timer is set or cleared in the middle of the program's code, which may be Node's timers", async () => {
+  const { atMark, program } = await serving(`
+    const timers = require('node:timers'), calls = [], mine = {};
+    let isRunning = false;
+    for (const name of ['setTimeout', 'clearTimeout']) {
+      const original = timers[name];
+      timers[name] = (...args) => (calls.push(isRunning), original(...args));
+    }
+    function use(given) {
+      isRunning = true;
+      isRunning = !given; // @use
+    }
+    serve({ run: () => use(mine), calls: () => [...new Set(calls)] });`);
+  expect(only(await atMark('given', 'use')).name).toBe('mine');
+  expect(await program.ask('calls')).toBe('false');
+});
+
 test('concurrent look-ups on one connection each get their own answer', async () => {
   const program = await startTicking();
   const target = await attached({ url: program.url });

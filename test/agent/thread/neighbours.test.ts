@@ -72,6 +72,19 @@ describe("another debugger's pause", () => {
     expect(await other.ran).toBe('ran');
   });
 
+  test('leaves none of its objects in our hands, though we stay attached', async () => {
+    const served = await serving(
+      `${PROGRAM.replace('run: () => before(primary)', 'run: () => before(track({}))')}
+      const track = (made) => ((globalThis.tracked = new WeakRef(made)), made);`,
+      ['--expose-gc'],
+    );
+    const other = await pausedByOther(served, 'before');
+    expect(only(await served.target.lookup({ expression: 'given' })).name).toBe('given');
+    await other.send('Debugger.resume');
+    await other.ran;
+    await expect.poll(() => served.program.ask('(gc(), typeof tracked.deref())')).toBe('undefined');
+  });
+
   test('ends when that debugger leaves, though we still wait for a line', async () => {
     const served = await serving(PROGRAM);
     const other = await pausedByOther(served, 'before');

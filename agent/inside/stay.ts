@@ -1,0 +1,53 @@
+import type { Host } from './host.js';
+
+/**
+ * Keeps the event loop from running dry, after which no JavaScript can be run in the program any more. The time
+ * runs out by itself, in case we are killed.
+ */
+export function createStay(host: Host) {
+  let timer: NodeJS.Timeout | undefined;
+  /** 0 while the program is not being kept. */
+  let until = 0;
+  let isOver = false;
+
+  const setTimer = (): void => {
+    try {
+      const timers = host.load('node:timers');
+      timers.clearTimeout(timer);
+      const leftMs = until - Date.now();
+      timer = leftMs > 0 ? timers.setTimeout(setTimer, leftMs) : undefined;
+    } catch {
+      // The program has replaced its timers, and a throw from here would end it.
+      timer = undefined;
+    }
+    if (!timer) until = 0;
+  };
+  /** Our commands interrupt the program anywhere, also half way through a change to Node's queue of timers. */
+  const setTimerSoon = async (): Promise<void> => {
+    await undefined;
+    setTimer();
+  };
+
+  const begin = (ms: number): void => {
+    if (isOver) return;
+    if (until === 0) void setTimerSoon();
+    until = Math.max(until, Date.now() + ms);
+  };
+  const end = (): void => {
+    if (until !== 0) void setTimerSoon();
+    until = 0;
+  };
+
+  return {
+    begin,
+    end,
+    /** Has no effect unless the program is being kept already. */
+    extend: (ms: number): void => (until === 0 ? undefined : begin(ms)),
+    /** Before the program has started, Node's timers don't work yet. */
+    beginOnceStarted: (ms: number): void => host.load('node:process').nextTick(begin, ms),
+    close(): void {
+      isOver = true;
+      end();
+    },
+  };
+}
