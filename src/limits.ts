@@ -95,6 +95,8 @@ export const LIMITS = {
   /** Breakpoints for one line of one script. A minified line has any number of functions. */
   spotsPerLine: 20,
 
+  /** Our code that a target compiles at one go, which stalls it for less time than a pause does. */
+  pieceChars: 10_000,
   /** One stretch of searching inside the target, between turns of its event loop. */
   sliceMs: 15,
   /** Each stage of the wider search: closures, paths, suspended functions. */

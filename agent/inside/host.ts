@@ -35,11 +35,14 @@ export type Limits = typeof LIMITS;
 /** Work that pauses often, so that the program's event loop can turn in between. */
 export type Job = Generator<void, void, void>;
 
-/**
- * Runs `code` in a context of its own, and calls the function that results. There the built-ins are
- * untouched by the program, and `Runtime.queryObjects` never finds our objects.
- */
-export function enterRealm(code: string, url: string, load: Host['load']): unknown {
+/** A context of our own. Its built-ins are untouched by the program, and `Runtime.queryObjects` skips it. */
+export interface Realm {
+  /** It has the `host`, and later the `toolbox`. */
+  global: object;
+  run(code: string): unknown;
+}
+
+export function createRealm(url: string, load: Host['load']): Realm {
   const vm = load('node:vm');
   const context = vm.createContext(vm.constants?.DONT_CONTEXTIFY ?? {}, { name: 'autoname' });
   const host: Host = {
@@ -50,5 +53,7 @@ export function enterRealm(code: string, url: string, load: Host['load']): unkno
     gateModules: { module: load('node:module'), vm },
     load,
   };
-  return vm.runInContext(code, context, url)(host);
+  const realm = vm.runInContext('({ global: globalThis, run: eval })', context, url);
+  realm.global.host = host;
+  return realm;
 }

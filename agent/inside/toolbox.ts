@@ -10,23 +10,20 @@ export interface Port {
   fetch(request: string, handles: ArrayLike<unknown>): unknown;
 }
 
-export interface Toolbox {
-  /** Compiles a script, whose report is the only way to learn this context's number. */
-  announce(url: string): void;
+interface Toolbox {
   open(id: number): Port;
   ask(id: number, request: string): string | undefined;
   close(id: number): void;
 }
 
 /** What stays in a thread from one look-up to the next. It holds nothing of the program's. */
-export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvousKey: string): Toolbox {
+export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvousKey: string): void {
   // Weak, so that what a port keeps goes with its handle, even if V8 keeps this context after we are killed.
   const ports = new Map<number, WeakRef<Port>>();
   /** For an evaluation that must have no side effects, since V8 counts `deref` as one. */
   const exposed = new Map<number, Methods>();
 
   const toolbox: Toolbox = {
-    announce: (url) => void Function(`//# sourceURL=${url}\n`),
     open(id) {
       const methods = parts.createWorkbench(host, parts, limits);
       let job: Job | undefined;
@@ -68,7 +65,6 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
   };
   // For code that is evaluated in this context, where a handle from the program's context is no use.
   Object.assign(globalThis, { toolbox, exposed });
-  return toolbox;
 }
 
 /** The methods that a port adds to its workbench's. */

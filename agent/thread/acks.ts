@@ -1,5 +1,5 @@
 import type { Channel } from '../connect/channel.js';
-import { callOwn, OWN_CODE, useUpInterrupt } from './own-code.js';
+import { callOwn, OWN_CODE } from './own-code.js';
 
 /** Through an async function, since the program may have replaced `Promise`. */
 function pendingPromise(): object {
@@ -65,19 +65,21 @@ export class Acks {
       callOwn(channel, { objectId, functionDeclaration, silent: true }).catch(() => {});
       channel.send('Runtime.releaseObject', { objectId }).catch(() => {});
     };
-    // Breaks are allowed in this one. If another debugger waits to pause an idle program at its next call, it
-    // had better be here, where we send nothing meanwhile: see `callOwn`.
-    useUpInterrupt(channel);
-    const ready = channel
-      .send('Runtime.evaluate', {
+    const begin = async (): Promise<void> => {
+      const { result } = await channel.send('Runtime.evaluate', {
         expression: `(${pendingPromise})()${OWN_CODE}`,
+        disableBreaks: true,
         silent: true,
-      })
-      .then(({ result }) => {
-        objectId = result.objectId;
-        settle();
-      })
-      .catch(() => {});
+      });
+      if (result.objectId === undefined) return;
+      // Breaks are allowed in this one. If another debugger waits to pause an idle program at its next call, it
+      // had better be here, where we send nothing meanwhile: see `callOwn`. The wait uses up any other request.
+      channel.send('Runtime.awaitPromise', { promiseObjectId: result.objectId }).catch(() => {});
+      await channel.send('Runtime.evaluate', { expression: `0${OWN_CODE}`, silent: true });
+      objectId = result.objectId;
+      settle();
+    };
+    const ready = begin().catch(() => {});
     const stop = (): void => {
       isStopped = true;
       stopListening();

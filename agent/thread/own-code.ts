@@ -40,10 +40,6 @@ export function callOwn(
   channel: Channel,
   params: Protocol.Runtime.CallFunctionOnRequest,
 ): Promise<Protocol.Runtime.CallFunctionOnResponse> {
-  useUpInterrupt(channel);
-  return channel.send('Runtime.callFunctionOn', params);
-}
-
-export function useUpInterrupt(channel: Channel): void {
   channel.send('Runtime.evaluate', { expression: `0${OWN_CODE}`, disableBreaks: true }).catch(() => {});
+  return channel.send('Runtime.callFunctionOn', params);
 }

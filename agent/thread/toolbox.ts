@@ -10,7 +10,7 @@ import { readFilesWith } from '../../src/source/disk.js';
 import { OWN_SCHEME } from '../../src/source/own-code.js';
 import type { Channel } from '../connect/channel.js';
 import { createClosures } from '../inside/closures.js';
-import { enterRealm } from '../inside/host.js';
+import { createRealm } from '../inside/host.js';
 import { createInstances } from '../inside/instances.js';
 import { createMembers } from '../inside/members.js';
 import { createPaths } from '../inside/paths.js';
@@ -21,15 +21,15 @@ import { callOwn, failureInTarget, OWN_CODE, resultOf } from './own-code.js';
 import type { Scripts } from './scripts.js';
 
 const PARTS: Parts = {
-  awaitingSites,
-  callSitesIn,
-  createClosures,
-  createInstances,
   createMembers,
   createPaths,
+  createClosures,
+  createInstances,
   createProbe,
   createStay,
   createWorkbench,
+  awaitingSites,
+  callSitesIn,
   marksLostVariables,
   readFilesWith,
 };
@@ -39,12 +39,21 @@ export function newId(): number {
   return randomInt(2 ** 47);
 }
 
-/** The same text every time, so that V8's cache of compiled code does not grow with each attachment. */
-function bootstrap(loader: string): string {
-  const parts = Object.entries(PARTS).map(([name, part]) => `${name}: ${part}`);
-  const args = [`{ ${parts.join(',\n')} }`, JSON.stringify(LIMITS), JSON.stringify(RENDEZVOUS_KEY)];
-  const code = `'use strict'; (host) => (${createToolbox})(host, ${args.join(', ')})`;
-  return `(${enterRealm})(${JSON.stringify(code)}, '${OWN_SCHEME}toolbox', ${loader})${OWN_CODE}`;
+/** The code that makes a toolbox, in pieces. */
+function pieces(): string[] {
+  const statements = [
+    'globalThis.parts = {};',
+    ...Object.entries(PARTS).map(([name, part]) => `parts.${name} = ${part};`),
+    `(${createToolbox})(host, parts, ${JSON.stringify(LIMITS)}, ${JSON.stringify(RENDEZVOUS_KEY)});`,
+  ];
+  const all = [''];
+  for (const statement of statements) {
+    const last = all.pop() ?? '';
+    all.push(
+      ...(last.length + statement.length > LIMITS.pieceChars ? [last, statement] : [last + statement]),
+    );
+  }
+  return all;
 }
 
 /** Our code in one thread of the target. It is sent when first needed, and goes when its handle does. */
@@ -54,6 +63,7 @@ export class Toolbox {
   readonly #channel: Channel;
   readonly #scripts: Scripts;
   #installed: Promise<void> | undefined;
+  #furnished: Promise<void> | undefined;
   #objectId: string | undefined;
   #contextId: number | undefined;
 
@@ -81,17 +91,13 @@ export class Toolbox {
 
   /** Gives a handle on a new workbench. The debugger must be on. */
   async openPort(id: number, objectGroup: string): Promise<string> {
-    const url = `${OWN_SCHEME}context/${id}`;
-    const announcement = this.#contextId === undefined ? `this.announce('${url}');` : '';
-    const opening = callOwn(this.#channel, {
-      objectId: this.#objectId ?? '',
-      functionDeclaration: `function () { ${announcement} return this.open(${id}); ${OWN_CODE}}`,
-      objectGroup,
-      silent: true,
+    this.#furnished ??= this.#furnish().catch((error: unknown) => {
+      this.#furnished = undefined;
+      throw error;
     });
-    const { objectId = '' } = await resultOf(opening);
-    this.#contextId ??= this.#scripts.withUrl(url)?.contextId;
-    return objectId;
+    await this.#furnished;
+    const opening = `function () { return this.global.toolbox.open(${id}); ${OWN_CODE}}`;
+    return (await this.#call(opening, objectGroup)).objectId ?? '';
   }
 
   /** Calls a method of a workbench, with no handles, in such a way that nothing can pause it. */
@@ -106,6 +112,21 @@ export class Toolbox {
   async release(): Promise<void> {
     if (this.#installed)
       await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.objectGroup });
+  }
+
+  /** A script's report is the only way to learn the number of its context. */
+  async #furnish(): Promise<void> {
+    const url = `${OWN_SCHEME}toolbox/${newId()}`;
+    for (const piece of pieces()) {
+      const code = JSON.stringify(`'use strict'; ${piece}\n//# sourceURL=${url}`);
+      await this.#call(`function () { this.run(${code}); ${OWN_CODE}}`, this.objectGroup);
+    }
+    this.#contextId = this.#scripts.withUrl(url)?.contextId;
+  }
+
+  #call(functionDeclaration: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
+    const objectId = this.#objectId ?? '';
+    return resultOf(callOwn(this.#channel, { objectId, functionDeclaration, objectGroup, silent: true }));
   }
 
   #evaluate(code: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
@@ -123,7 +144,7 @@ export class Toolbox {
   /** Before Node 20.16 and 22.3 only the console's `require` loads a module. Making that runs more of Node. */
   async #install(loader: 'process.getBuiltinModule' | 'require' = 'process.getBuiltinModule'): Promise<void> {
     const { result, exceptionDetails } = await this.#channel.send('Runtime.evaluate', {
-      expression: bootstrap(loader),
+      expression: `(${createRealm})('${OWN_SCHEME}realm', ${loader})${OWN_CODE}`,
       includeCommandLineAPI: loader === 'require',
       objectGroup: this.objectGroup,
       disableBreaks: true,
