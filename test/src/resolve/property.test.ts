@@ -44,7 +44,7 @@ describe.each([
     { timeout: 240_000 },
     async (driver) => {
       const { program, folder, atMark } = await serving(HOST, [...flags, NO_BASELINE]);
-      const seen = { runs: 0, inferred: 0, warned: 0 };
+      const seen = { runs: 0, inferred: 0, warned: 0, whole: 0 };
       await fc.assert(
         fc.asyncProperty(plans, async (plan) => {
           const { lines, truth } = programOf(plan, 'f', 2);
@@ -72,13 +72,15 @@ describe.each([
           const isSettled = warnings.length === 0 || (mode === 'cold' && !plan.isAsync);
           if (isSettled) expect(found.toSorted(), context).toEqual(truth.toSorted());
           seen.inferred += bindings.some(({ evidence }) => evidence === 'source') && !plan.isAsync ? 1 : 0;
+          seen.whole += found.length === truth.length ? 1 : 0;
           seen.warned += isSettled ? 0 : 1;
         }),
         { seed: SEED, numRuns: RUNS },
       );
       // The test means little if nothing was optimised away, or if everything was excused.
       if (mode === 'optimised') expect(seen.inferred).toBeGreaterThan(0);
-      expect(seen.warned).toBeLessThan(seen.runs * 0.95);
+      expect(seen.warned).toBeLessThan(seen.runs * 0.85);
+      expect(seen.whole).toBeGreaterThan(seen.runs / 2);
     },
   );
 });
