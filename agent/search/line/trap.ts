@@ -19,6 +19,7 @@ export interface TrapPlan {
 /**
  * One breakpoint and its condition. V8 evaluates a condition without a pause, but also without a check for
  * side effects or typing errors. So we evaluate it ourselves at first, and hand it to V8 once it has passed.
+ * One with a call stays with us: that call may be reached, or may write, only on a later run.
  */
 export class Trap {
   readonly #visit: Visit;
@@ -90,7 +91,7 @@ export class Trap {
 
   #trust(): void {
     this.#visit.bench.post('discard', null).catch(() => {});
-    if (this.#isTrusted) return;
+    if (this.#isTrusted || !this.#plan.condition?.expression.onlyReads) return;
     this.#isTrusted = true;
     this.arm();
   }

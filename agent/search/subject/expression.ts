@@ -17,6 +17,8 @@ export class Expression {
   /** Its name, if it is nothing but a variable. */
   readonly variable: string | undefined;
   readonly allowSideEffects: boolean;
+  /** It calls nothing, bar getters and methods such as `startsWith`. */
+  readonly onlyReads: boolean;
   readonly #uses: readonly NameUse[];
 
   constructor(text: string, allowSideEffects: boolean) {
@@ -25,6 +27,7 @@ export class Expression {
     const node = parsed(text, this.label);
     // V8's own check can't see an assignment to our copy of a variable, and never checks a condition.
     if (!allowSideEffects && assigns(node)) throw sideEffects(this);
+    this.onlyReads = !calls(node);
     this.code = `(${text.slice(node.start, node.end)})`;
     this.#uses = (outlineRunning(this.code)?.freeNames ?? []).toSorted((a, b) => a.start - b.start);
     this.names = [...new Set(this.#uses.map(({ name }) => name))];
@@ -77,4 +80,20 @@ function assigns(node: unknown): boolean {
   const { type, operator } = node as { type?: string; operator?: string };
   if (type === 'AssignmentExpression' || type === 'UpdateExpression' || operator === 'delete') return true;
   return !type?.includes('Function') && Object.values(node).some(assigns);
+}
+
+const READING_METHODS = /^(startsWith|endsWith|includes|indexOf|has|toLowerCase|toUpperCase|isArray)$/;
+
+function calls(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  const node = value as AnyNode;
+  if (node.type === 'CallExpression') {
+    const { callee } = node;
+    const property = callee.type === 'MemberExpression' && !callee.computed ? callee.property : undefined;
+    if (property?.type !== 'Identifier' || !READING_METHODS.test(property.name)) return true;
+  }
+  return (
+    /^(New|TaggedTemplate|Import|Class)Expression$|Spread/.test(node.type ?? '') ||
+    Object.values(node).some(calls)
+  );
 }

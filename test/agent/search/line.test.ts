@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { start } from '../../support/processes.mjs';
-import { attached, codesOf, failure, only, serving, written } from '../support.js';
+import { attached, codesOf, failure, only, otherDebugger, serving, written } from '../support.js';
 
 const LOOP = `
 let calls = 0;
@@ -41,6 +41,23 @@ describe('a condition', () => {
     expect(await program.ask('calls')).toMatch(/^0f/);
     await atMark('row', 'check', { if: 'isLast(row)', allowSideEffects: true });
     expect(await program.ask('calls')).toMatch(/^1000f/);
+  });
+
+  test('with a side effect that only a later run reaches is refused there', async () => {
+    const { atMark, program } = await serving(LOOP);
+    await expect(atMark('row', 'check', { if: 'row.id > 20 && isLast(row)' })).rejects.toMatchObject(
+      failure('side-effects'),
+    );
+    expect(await program.ask('calls')).toMatch(/^0f/);
+    expect(only(await atMark('row', 'check', { if: 'Math.abs(row.id) === 500' })).name).toBe('wanted');
+  });
+
+  test('that only reads stops the program for a few runs, and not for each', async () => {
+    const { atMark, program } = await serving(LOOP);
+    const other = await otherDebugger(program.url);
+    await other.send('Debugger.enable');
+    expect(only(await atMark('row', 'check', { if: '[500].includes(row.id)' })).name).toBe('wanted');
+    expect(other.count('Debugger.paused')).toBeLessThan(100);
   });
 
   test('with a mistyped name fails at once', async () => {
