@@ -75,6 +75,8 @@ export const LIMITS = {
   pauseMs: 20,
   /** Tries at a pause that does not come, or that somebody else ends before we have read it. */
   pauseAttempts: 20,
+  /** Another autoname ends its pause within this time, so we check on somebody else's only afterwards. */
+  briefPauseMs: 50,
   /** Between checks that another debugger still holds a pause that we are part of. */
   foreignPauseMs: 1_000,
   /** For a worker thread to answer at all. One that is blocked is left out, with a warning. */

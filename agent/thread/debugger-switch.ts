@@ -26,6 +26,7 @@ export class DebuggerSwitch {
   #turn = 0;
   #ready: Promise<void> | undefined;
   #isOurs = false;
+  #isAside = false;
   #switching = 0;
   #needs = NOTHING;
 
@@ -89,6 +90,13 @@ export class DebuggerSwitch {
     );
   }
 
+  /** Meanwhile we don't count as holding a pause, and our breakpoints don't fire. */
+  standAside(skip: boolean): void {
+    if (skip === this.#isAside) return;
+    this.#isAside = skip;
+    this.#channel.send('Debugger.setSkipAllPauses', { skip }).catch(() => {});
+  }
+
   /**
    * Turns it off and on again, which ends a pause unless another debugger holds it. If one does, the pause is
    * reported again. Breakpoints are lost.
@@ -133,6 +141,8 @@ export class DebuggerSwitch {
 
   /** Only a session's own resume lets go of the frames that it was told of, and of every object in them. */
   #disable(): Promise<unknown> {
+    // V8 forgets that too.
+    this.#isAside = false;
     return Promise.all([
       this.#channel.send('Debugger.disable'),
       this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' }),

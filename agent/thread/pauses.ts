@@ -4,6 +4,7 @@ import type { Channel } from '../connect/channel.js';
 import { Deadline } from '../connect/deadline.js';
 import { Breakpoints, type CallFrames, type Pause, type PauseHandler } from './breakpoints.js';
 import { DebuggerSwitch } from './debugger-switch.js';
+import { ForeignPause } from './foreign-pause.js';
 import type { Scripts } from './scripts.js';
 
 export const FOREIGN: Pause = { heldMs: Promise.resolve(0) };
@@ -22,20 +23,18 @@ export class Pauses {
   /** We have started a program that waited for a debugger, so `--inspect-brk`'s first pause is ours to end. */
   hasStartedProgram = false;
   readonly #channel: Channel;
-  readonly #scripts: Scripts;
-  #foreign: CallFrames | undefined;
+  readonly #foreign: ForeignPause;
   #request: Request | undefined;
   #lastRequest: Promise<unknown> = Promise.resolve();
-  #recheck: NodeJS.Timeout | undefined;
 
   constructor(channel: Channel, scripts: Scripts) {
     this.#channel = channel;
-    this.#scripts = scripts;
-    this.debugger = new DebuggerSwitch(channel, scripts, () => this.#forget());
+    this.debugger = new DebuggerSwitch(channel, scripts, () => this.#foreign.end());
     this.breakpoints = new Breakpoints(channel, () => this.#declareNeeds());
+    this.#foreign = new ForeignPause(this.debugger, this.breakpoints, scripts);
     // One promise step later, when the replies that arrived earlier have been seen.
     channel.on('Debugger.paused', (event) => queueMicrotask(() => this.#onPaused(event)));
-    channel.on('Debugger.resumed', () => queueMicrotask(() => this.#forget()));
+    channel.on('Debugger.resumed', () => queueMicrotask(() => this.#foreign.end()));
   }
 
   /** We have asked for a pause that has not come yet. */
@@ -46,7 +45,7 @@ export class Pauses {
   /** The frames of a pause that somebody else holds. */
   async foreign(): Promise<CallFrames | undefined> {
     await this.debugger.ready;
-    return this.#foreign;
+    return this.#foreign.callFrames;
   }
 
   /** Pauses the thread wherever it is, unless it is paused already. Gives `false` if it ran no code to pause in. */
@@ -97,11 +96,6 @@ export class Pauses {
     });
   }
 
-  #forget(): void {
-    this.#foreign = undefined;
-    clearTimeout(this.#recheck);
-  }
-
   #onPaused({ callFrames, reason, data, hitBreakpoints = [] }: Protocol.Debugger.PausedEvent): void {
     const { ours, handlers, isShared } = this.breakpoints.hit(hitBreakpoints, reason);
     const request = this.#request;
@@ -114,10 +108,12 @@ export class Pauses {
       reason === 'other'
         ? ours > 0 || request?.isAccepted === true
         : reason === 'instrumentation' && ours > 0;
-    if ((isStart || isAsked) && !isShared && !this.debugger.isSwitching) this.#serve(callFrames, handlers);
+    // Turning the debugger on reports an older pause again, though never with the breakpoints that it hit.
+    const isOlder = this.debugger.isSwitching && ours === 0;
+    if ((isStart || isAsked) && !isShared && !isOlder) this.#serve(callFrames, handlers);
     else {
       for (const handler of handlers) handler(callFrames, FOREIGN)?.catch(() => {});
-      this.#join(callFrames);
+      this.#foreign.begin(callFrames);
     }
     request?.done();
   }
@@ -139,26 +135,5 @@ export class Pauses {
       if (waits.length === 0) resume();
       else void Promise.allSettled(waits).then(resume);
     }
-  }
-
-  /**
-   * V8 does not say whose pause it is. It may be nobody's: a `debugger;` statement that fired because we
-   * listen, or the pause of a debugger that has since left. Only stepping out of it tells.
-   */
-  #join(callFrames: CallFrames): void {
-    this.#foreign = callFrames;
-    if (!this.debugger.isOurs) return;
-    const stepOut = (): void => {
-      if (!this.debugger.isOurs) return;
-      this.debugger.cycle();
-      this.breakpoints.rearm();
-    };
-    // A look-up inside the program ends its own pause within a millisecond or two.
-    const isInProcess =
-      this.#scripts.listed.get(callFrames[0]?.location.scriptId ?? '')?.url === 'node:inspector';
-    clearTimeout(this.#recheck);
-    if (this.debugger.isSwitching || isInProcess)
-      this.#recheck = setTimeout(stepOut, LIMITS.foreignPauseMs).unref();
-    else stepOut();
   }
 }

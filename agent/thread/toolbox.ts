@@ -34,6 +34,9 @@ const PARTS: Parts = {
   readFilesWith,
 };
 
+/** The start of the URL of each toolbox's scripts, ours or another autoname's. */
+export const TOOLBOX_URL = `${OWN_SCHEME}toolbox/`;
+
 /** Unique also among several autonames on one target. */
 export function newId(): number {
   return randomInt(2 ** 47);
@@ -116,7 +119,7 @@ export class Toolbox {
 
   /** A script's report is the only way to learn the number of its context. */
   async #furnish(): Promise<void> {
-    const url = `${OWN_SCHEME}toolbox/${newId()}`;
+    const url = TOOLBOX_URL + newId();
     for (const piece of pieces()) {
       const code = JSON.stringify(`'use strict'; ${piece}\n//# sourceURL=${url}`);
       await this.#call(`function () { this.run(${code}); ${OWN_CODE}}`, this.objectGroup);

@@ -92,6 +92,35 @@ describe("another debugger's pause", () => {
     served.target.lookup({ expression: 'late' }, { at: served.at('use'), onProgress }).catch(() => {});
     expect(await other.ran).toBe('ran');
   });
+
+  test('ends when that debugger leaves, though two autonames wait for a line', async () => {
+    const served = await serving(PROGRAM);
+    const other = await pausedByOther(served, 'before');
+    const ended = [];
+    for (const target of [served.target, await attached({ url: served.program.url })]) {
+      await new Promise((onProgress) => {
+        target
+          .lookup({ expression: 'late' }, { at: served.at('use'), onProgress })
+          .catch(({ code }) => ended.push(code));
+      });
+    }
+    await other.client.close();
+    expect(await other.ran).toBe('ran');
+    expect(ended).toEqual([]);
+  });
+});
+
+test('two autonames that wait for neighbouring lines, again and again, each get every answer', async () => {
+  const { program, target, at } = await serving(
+    `${PROGRAM.replace('debugger;', '')} setInterval(() => before(primary) && use(primary), 5);`,
+  );
+  const repeat = async (attachment, expression, mark) => {
+    for (let count = 0; count < 40; count++)
+      expect(only(await attachment.lookup({ expression }, { at: at(mark) })).name).toBe('primary');
+  };
+  const second = await attached({ url: program.url });
+  await Promise.all([repeat(target, 'given', 'before'), repeat(second, 'late', 'use')]);
+  expect(await program.ask('run')).toBe('ran');
 });
 
 function withResolvers() {
