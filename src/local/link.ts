@@ -52,6 +52,10 @@ export class Link {
     this.onPaused = (callFrames) => {
       held = callFrames;
     };
+    // An outside debugger may also pause and resume us while we are at it.
+    this.session.on('Debugger.resumed', () => {
+      held = undefined;
+    });
     try {
       this.post('Debugger.enable', { maxScriptsCacheSize: 0 });
       // Between look-ups we take no part in a pause: not in another debugger's, nor at a `debugger;`.

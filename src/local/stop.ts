@@ -1,14 +1,28 @@
 import type { Protocol } from 'devtools-protocol';
+import { builtin } from '../builtins.js';
 import { AutonameError } from '../errors.js';
+import { STOP_URL } from '../source/own-code.js';
 import { burstLink, endBurst, mayHaveOutsideSession } from './burst.js';
 import { inspectorUnavailable, Link } from './link.js';
 import { enterPause, leavePause, startWatchdog } from './watchdog.js';
 
 type CallFrames = Protocol.Debugger.CallFrame[];
-type Post = (method: string) => void;
 
 /** Set while our own pause lasts, in which an outside debugger's console can call a helper. */
 let isPaused = false;
+let stopper: (() => void) | undefined;
+
+/**
+ * `Debugger.pause` takes effect a moment later, and an outside debugger's evaluation can come between: that
+ * loses the pause, or freezes Node. The statement is compiled here, since a minifier would remove it.
+ */
+function stopperOf(receiver: object): () => void {
+  stopper ??= builtin('vm').runInThisContext(
+    "(function () { 'use strict'; debugger; })",
+    STOP_URL,
+  ) as () => void;
+  return stopper.bind(receiver);
+}
 
 /** A pause of this thread that is over, but whose scopes V8 still has. */
 export interface Pause {
@@ -24,8 +38,8 @@ export interface Pause {
 /** One pause of this thread: make a `Stop`, call its `pause`, and hand it to `use` at once. */
 export class Stop {
   /**
-   * V8 parses and describes every function on the stack, at 40 µs or more each. So this is a bound function,
-   * which has no frame, and the helper that the program called calls it itself.
+   * V8 parses and describes every function on the stack, at 40 µs or more each. So the helper that the program
+   * called calls this itself.
    */
   readonly pause: () => void;
   readonly #link: Link;
@@ -36,10 +50,12 @@ export class Stop {
     const link = isPaused ? new Link() : burstLink();
     this.#link = link;
     this.#mayPause = !isPaused && !link.foreignPause;
-    this.pause = this.#mayPause ? (link.session.post as Post).bind(link.session, 'Debugger.pause') : () => {};
+    this.pause = this.#mayPause ? stopperOf(link.session) : () => {};
     if (!this.#mayPause) return;
     guardPause();
     link.onPaused = (callFrames) => {
+      // An outside debugger may pause us too, a moment earlier or later.
+      if (link.scripts.get(callFrames[0]?.location.scriptId ?? '')?.url !== STOP_URL) return;
       this.#callFrames = callFrames;
       isPaused = true;
       enterPause();
@@ -53,22 +69,13 @@ export class Stop {
     if (this.#mayPause) {
       isPaused = false;
       link.onPaused = undefined;
-      leavePause();
       link.post('Debugger.setSkipAllPauses', { skip: true });
+      leavePause();
     }
-    const callFrames = this.#callFrames;
-    if (!callFrames) return this.#useForeign(work);
-    // V8 stops in one of the session's own methods, above the helper's frame.
-    const helper = callFrames.findIndex(
-      ({ location }) => link.scripts.get(location.scriptId)?.url !== 'node:inspector',
-    );
+    if (!this.#callFrames) return this.#useForeign(work);
+    const [stop, _helper, ...callFrames] = this.#callFrames;
     try {
-      return work({
-        link,
-        callFrames: callFrames.slice(helper + 1),
-        objectId: callFrames[helper - 1]?.this.objectId,
-        isForeign: false,
-      });
+      return work({ link, callFrames, objectId: stop?.this.objectId, isForeign: false });
     } finally {
       link.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
     }
@@ -78,8 +85,6 @@ export class Stop {
   #useForeign<T>(work: (pause: Pause) => T): T {
     let link = this.#link;
     if (!isPaused) {
-      // This withdraws the request to pause, which V8 would otherwise keep for the next call.
-      link.post('Debugger.setBreakpointsActive', { active: false });
       endBurst();
       link = new Link();
     }

@@ -8,6 +8,9 @@ export const OWN_MODULE_MARK = '__autonameModule';
 /** The start of the URL of every script that autoname itself compiles in a program. */
 export const OWN_SCHEME = 'autoname:';
 
+/** Of the script in which a look-up inside the program pauses. */
+export const STOP_URL = `${OWN_SCHEME}stop`;
+
 /** Whether a script is Node's or one that autoname compiled, and so no part of the program. */
 export function isInternal(url: string): boolean {
   return url.startsWith('node:') || url.startsWith(OWN_SCHEME);

@@ -199,6 +199,22 @@ describe('a look-up inside the program', () => {
     );
   });
 
+  test('keeps its answer while look-ups from outside come and go', async () => {
+    const { target, at, program } = await serving(`${PROGRAM}
+      globalThis.answers = new Set();
+      setInterval(() => before(primary) && answers.add(nameOf(primary)), 20);`);
+    const second = await attached({ url: program.url });
+    const repeat = async (attachment, expression, options) => {
+      for (let count = 0; count < 40; count++)
+        expect(only(await attachment.lookup({ expression }, options)).bindings).not.toEqual([]);
+    };
+    await Promise.all([
+      repeat(target, '[given][0]', { at: at('before') }),
+      repeat(second, 'globalThis.answers'),
+    ]);
+    expect(await program.ask('[...answers]')).toBe('primary');
+  });
+
   test('in a worker does not stop it while an outside client is attached to that worker', async () => {
     const { program } = await serving({
       'app.cjs': `const worker = new (require('node:worker_threads').Worker)(__dirname + '/worker.cjs');
