@@ -35,6 +35,12 @@ export function isRefusal(error: unknown): boolean {
 /** The target's own words for why it refused a command. */
 class Refusal extends Error {}
 
+export function refusal(method: string, why: string): AutonameError {
+  return new AutonameError('protocol-error', `The target refused ${method}: ${why}`, {
+    cause: new Refusal(why),
+  });
+}
+
 /** The pending commands and the listeners of one channel, whatever carries its messages. */
 export class Session implements Channel {
   readonly ended: Promise<AutonameError>;
@@ -105,11 +111,9 @@ export class Session implements Channel {
     const pending = this.#pending.get(id);
     if (!pending) return;
     this.#pending.delete(id);
-    if (isRecord(error)) {
-      const cause = new Refusal(`${error.message}${error.data ? ` (${error.data})` : ''}`);
-      const message = `The target refused ${pending.method}: ${cause.message}`;
-      pending.reject(new AutonameError('protocol-error', message, { cause }));
-    } else pending.resolve(result ?? {});
+    if (isRecord(error))
+      pending.reject(refusal(pending.method, `${error.message}${error.data ? ` (${error.data})` : ''}`));
+    else pending.resolve(result ?? {});
   }
 
   #listen(key: string | symbol, listener: Listener): () => void {

@@ -2,7 +2,7 @@ import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import { type Batch, type Layout, planCapture } from '../../src/resolve/layout.js';
 import type { Warning } from '../../src/results.js';
-import { isRefusal } from '../connect/session.js';
+import { isRefusal, refusal } from '../connect/session.js';
 import type { CallFrames, Pause } from '../thread/breakpoints.js';
 import { callOwn, OWN_CODE, resultOf } from '../thread/own-code.js';
 import type { Visit } from '../thread/visit.js';
@@ -75,7 +75,11 @@ export function capturePause(
   const evaluated = evaluation?.catch((error: unknown) => {
     if (inFrame && isRefusal(explained(error, inFrame.expression))) throw error;
   });
-  const flight = Promise.all([boxes, keeping, evaluated]);
+  const isSamePause = thread.pauses.mark();
+  const inTime = channel.send('Runtime.getIsolateId').then(() => {
+    if (!isSamePause()) throw refusal('a look at its frames', 'the pause was over');
+  });
+  const flight = Promise.all([boxes, keeping, evaluated, inTime]);
   flight.catch(() => {});
 
   return async () => {
@@ -112,8 +116,8 @@ export async function captureNow(
       finish = capturePause(visit, callFrames, pause, inFrame);
     };
     try {
-      if (!(await deadline.race(thread.pauses.interrupt(onPause)))) continue;
-      return await finish?.();
+      const isRunning = async (): Promise<boolean> => isWanted && bench.post('isRunning', null);
+      if (await deadline.race(thread.pauses.interrupt(onPause, isRunning))) return await finish?.();
     } catch (error) {
       if (!isRefusal(error)) throw error;
     } finally {

@@ -1,6 +1,9 @@
 import type { Channel } from '../connect/channel.js';
 import { callOwn, OWN_CODE } from './own-code.js';
 
+/** Commands with a reply, in a row. Each reply asks for the next, and a target that only answers never gets on. */
+const PINGS = 6;
+
 /** Through an async function, since the program may have replaced `Promise`. */
 function pendingPromise(): object {
   let settle: unknown;
@@ -46,13 +49,18 @@ export class Acks {
     const channel = this.#channel;
     let objectId: string | undefined;
     let isStopped = false;
-    let sentBefore = 0;
+    let [sentBefore, lastPing, pings] = [0, 0, 0];
     let turn: NodeJS.Immediate | undefined;
     const acknowledge = (): void => {
       turn = undefined;
       if (objectId === undefined || channel.sent !== sentBefore) return;
-      if (this.#isPauseDue()) channel.send('Runtime.getIsolateId').catch(() => {});
-      else channel.send('Runtime.awaitPromise', { promiseObjectId: objectId }).catch(() => {});
+      pings = channel.sent === lastPing ? pings + 1 : 0;
+      if (!this.#isPauseDue()) {
+        channel.send('Runtime.awaitPromise', { promiseObjectId: objectId }).catch(() => {});
+      } else if (pings < PINGS) {
+        channel.send('Runtime.getIsolateId').catch(() => {});
+        lastPing = channel.sent;
+      }
     };
     const stopListening = channel.onTraffic(() => {
       sentBefore = channel.sent;

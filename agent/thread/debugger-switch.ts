@@ -26,7 +26,6 @@ export class DebuggerSwitch {
   #turn = 0;
   #ready: Promise<void> | undefined;
   #isOurs = false;
-  #isAside = false;
   #switching = 0;
   #needs = NOTHING;
 
@@ -90,20 +89,13 @@ export class DebuggerSwitch {
     );
   }
 
-  /** Meanwhile we don't count as holding a pause, and our breakpoints don't fire. */
-  standAside(skip: boolean): void {
-    if (skip === this.#isAside) return;
-    this.#isAside = skip;
-    this.#channel.send('Debugger.setSkipAllPauses', { skip }).catch(() => {});
-  }
-
   /**
    * Turns it off and on again, which ends a pause unless another debugger holds it. If one does, the pause is
-   * reported again. Breakpoints are lost.
+   * reported again. Breakpoints are lost. With `staysAside` we take no part in any pause until the next cycle.
    */
-  cycle(): void {
+  cycle({ staysAside = false } = {}): void {
     this.#disable().catch(() => {});
-    this.#ready = this.#enable();
+    this.#ready = this.#enable(staysAside);
     this.#ready.catch(() => {});
   }
 
@@ -125,7 +117,7 @@ export class DebuggerSwitch {
     }
   }
 
-  async #enable(): Promise<void> {
+  async #enable(staysAside = false): Promise<void> {
     const channel = this.#channel;
     this.#onReset();
     this.#switching++;
@@ -136,13 +128,11 @@ export class DebuggerSwitch {
       .finally(() => this.#switching--);
     if (isBlind(this.#needs)) this.#blackbox();
     this.#activate();
-    await Promise.all([enabled, channel.send('Debugger.setSkipAllPauses', { skip: false })]);
+    await Promise.all([enabled, channel.send('Debugger.setSkipAllPauses', { skip: staysAside })]);
   }
 
   /** Only a session's own resume lets go of the frames that it was told of, and of every object in them. */
   #disable(): Promise<unknown> {
-    // V8 forgets that too.
-    this.#isAside = false;
     return Promise.all([
       this.#channel.send('Debugger.disable'),
       this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' }),

@@ -1,4 +1,5 @@
 import { LIMITS } from '../../src/limits.js';
+import { STOP_URL } from '../../src/source/own-code.js';
 import type { Breakpoints, CallFrames } from './breakpoints.js';
 import type { DebuggerSwitch } from './debugger-switch.js';
 import type { Scripts } from './scripts.js';
@@ -30,8 +31,7 @@ export class ForeignPause {
     this.end();
     this.#callFrames = callFrames;
     // A look-up inside the program ends its own pause, though the first takes a while to start its watchdog.
-    const isInProcess =
-      this.#scripts.listed.get(callFrames[0]?.location.scriptId ?? '')?.url === 'node:inspector';
+    const isInProcess = this.#scripts.listed.get(callFrames[0]?.location.scriptId ?? '')?.url === STOP_URL;
     if (!this.#debugger.isSwitching && !isInProcess) this.#after(LIMITS.briefPauseMs, () => this.#stepOut());
     else if (this.#hasCompany()) this.#stepOutTogether();
     else this.#after(LIMITS.foreignPauseMs, () => this.#stepOut());
@@ -40,10 +40,11 @@ export class ForeignPause {
   end(): void {
     this.#callFrames = undefined;
     clearTimeout(this.#timer);
-    this.#debugger.standAside(false);
   }
 
+  /** If the owner of the session has the debugger on, the pause is theirs to deal with. */
   #stepOut(): void {
+    if (!this.#debugger.isOurs) return;
     this.#debugger.cycle();
     this.#breakpoints.rearm();
   }
@@ -51,9 +52,11 @@ export class ForeignPause {
   /** Each autoname would take the other for the pause's owner, so all stand aside at once, by the clock. */
   #stepOutTogether(): void {
     const periodMs = LIMITS.foreignPauseMs;
-    this.#after(periodMs - (Date.now() % periodMs), () => {
-      this.#debugger.standAside(true);
-      this.#after(LIMITS.briefPauseMs, () => this.#stepOut());
+    const tick = Math.ceil(Date.now() / periodMs + 0.5) * periodMs;
+    this.#after(tick - Date.now(), () => {
+      if (!this.#debugger.isOurs) return;
+      this.#debugger.cycle({ staysAside: true });
+      setTimeout(() => this.#stepOut(), LIMITS.briefPauseMs).unref();
     });
   }
 
@@ -62,8 +65,7 @@ export class ForeignPause {
     return new Set(urls.filter((url) => url.startsWith(TOOLBOX_URL))).size > 1;
   }
 
-  /** If the owner of the session has the debugger on, the pause is theirs to deal with. */
   #after(ms: number, action: () => void): void {
-    this.#timer = setTimeout(() => this.#debugger.isOurs && action(), ms).unref();
+    this.#timer = setTimeout(action, ms).unref();
   }
 }

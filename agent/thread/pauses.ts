@@ -24,6 +24,7 @@ export class Pauses {
   hasStartedProgram = false;
   readonly #channel: Channel;
   readonly #foreign: ForeignPause;
+  #resumes = 0;
   #request: Request | undefined;
   #lastRequest: Promise<unknown> = Promise.resolve();
 
@@ -34,7 +35,7 @@ export class Pauses {
     this.#foreign = new ForeignPause(this.debugger, this.breakpoints, scripts);
     // One promise step later, when the replies that arrived earlier have been seen.
     channel.on('Debugger.paused', (event) => queueMicrotask(() => this.#onPaused(event)));
-    channel.on('Debugger.resumed', () => queueMicrotask(() => this.#foreign.end()));
+    channel.on('Debugger.resumed', () => queueMicrotask(() => this.#onResumed()));
   }
 
   /** We have asked for a pause that has not come yet. */
@@ -48,11 +49,23 @@ export class Pauses {
     return this.#foreign.callFrames;
   }
 
-  /** Pauses the thread wherever it is, unless it is paused already. Gives `false` if it ran no code to pause in. */
-  interrupt(onPause: PauseHandler): Promise<boolean> {
-    const asked = this.#lastRequest.then(() => this.#ask(onPause));
+  /**
+   * Pauses the thread wherever it is, unless it is paused already. Gives `false` if no pause came, because the
+   * thread is idle or will not stop.
+   */
+  interrupt(onPause: PauseHandler, isRunning: () => Promise<boolean>): Promise<boolean> {
+    const asked = this.#lastRequest.then(() => this.#ask(onPause, isRunning));
     this.#lastRequest = asked.catch(() => {});
     return asked;
+  }
+
+  /**
+   * Call it in a pause. In a reply's own handler, the result tells whether the command ran in that pause. A frame's
+   * id is only its depth, so after somebody else's resume it means a frame of the next pause.
+   */
+  mark(): () => boolean {
+    const resumes = this.#resumes;
+    return () => this.#resumes === resumes;
   }
 
   /** Resolves once nothing that we have asked for can still stop the program. */
@@ -62,9 +75,10 @@ export class Pauses {
 
   /**
    * A running program is interrupted. An idle one would pause in whatever code runs next, which may be some
-   * autoname's (see `callOwn`), so the same flight withdraws that kind of request.
+   * autoname's (see `callOwn`), so the same flight withdraws that kind of request. A request may also be lost, or
+   * be late, so ours stays open until the program has been seen idle.
    */
-  async #ask(onPause: PauseHandler): Promise<boolean> {
+  async #ask(onPause: PauseHandler, isRunning: () => Promise<boolean>): Promise<boolean> {
     const held = await this.foreign();
     if (held) {
       onPause(held, FOREIGN);
@@ -77,11 +91,14 @@ export class Pauses {
     try {
       this.#request = request;
       this.#declareNeeds();
-      const accepted = this.#channel.send('Debugger.pause').then(() => {
-        request.isAccepted = true;
-      });
-      await Promise.all([accepted, this.debugger.withdrawPause()]);
-      await new Deadline(LIMITS.pauseMs).race(paused).catch(() => this.#channel.send('Runtime.getIsolateId'));
+      for (let attempt = 0; attempt < LIMITS.pauseAttempts && this.#request === request; attempt++) {
+        const accepted = this.#channel.send('Debugger.pause').then(() => {
+          request.isAccepted = true;
+        });
+        await Promise.all([accepted, this.debugger.withdrawPause()]);
+        const mayCome = await new Deadline(LIMITS.pauseMs).race(paused).catch(isRunning);
+        if (!mayCome) break;
+      }
       return this.#request !== request;
     } finally {
       this.#request = undefined;
@@ -94,6 +111,11 @@ export class Pauses {
       breakpoints: this.breakpoints.any,
       sight: this.#request !== undefined || this.breakpoints.watchScripts,
     });
+  }
+
+  #onResumed(): void {
+    this.#resumes++;
+    this.#foreign.end();
   }
 
   #onPaused({ callFrames, reason, data, hitBreakpoints = [] }: Protocol.Debugger.PausedEvent): void {

@@ -72,10 +72,11 @@ export class Trap {
     });
     // Kept in case the condition holds: waiting for the verdict would cost the target a round trip.
     const finish = capturePause(visit, callFrames, pause, expression);
+    const isSamePause = visit.thread.pauses.mark();
     verdict.then(
       ({ result, exceptionDetails }) => {
         const failure = exceptionDetails && failureOf(exceptionDetails, condition.expression);
-        if (!this.#breakpoint) return;
+        if (!this.#breakpoint || !isSamePause()) return;
         if (failure instanceof NotDefined || hasCode(failure, 'side-effects')) this.#plan.onFailure(failure);
         else if (!failure && result.value === true) onCapture(finish, callFrames);
         else this.#trust();
