@@ -46,6 +46,7 @@ function extend(holder: string, step: PathStep): string {
   const path = step.isOverridden ? plainCopy(holder, step.kind === 'setItem' ? 'Set' : 'Map') : holder;
   switch (step.kind) {
     case 'property':
+      if (/^(0|[1-9]\d{0,8})$/.test(step.key)) return `${path}[${step.key}]`;
       return IDENTIFIER.test(shortened(step.key))
         ? `${path}.${printable(step.key)}`
         : `${path}[${quoted(step.key)}]`;

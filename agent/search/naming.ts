@@ -124,8 +124,8 @@ export class Naming {
       return { code: 'no-identity', message };
     }
     const next = this.#question.deep
-      ? "A promise, a WeakMap, a proxy, a bound function or Node itself may hold it: DevTools' Memory panel lists such retainers."
-      : 'A suspended async function may hold it: --deep searches those.';
+      ? "A promise, a WeakMap, a proxy, a bound function, a prototype, exports that nothing imports or Node itself may hold it: DevTools' Memory panel lists such retainers."
+      : 'A suspended async function may hold it: --deep searches those. Promises, prototypes and exports that nothing imports are not searched.';
     return { code: 'unnamed-holder', message: `No variable or path was found for an object. ${next}` };
   }
 }

@@ -27,10 +27,30 @@ export function sourceShowsCallee({ file, call }: WrittenCall, callee: Callee): 
   if (initial?.kind !== 'import' || !leadsTo(file, initial.from, callee.file)) return false;
 
   const [name = '', ...more] = initial.name === null ? keys : [initial.name, ...keys];
-  const outline = callee.file.outline;
-  const local = more.length === 0 ? outline?.exports.get(name) : undefined;
+  return more.length === 0 && isExportedAs(name, callee);
+}
+
+function isExportedAs(name: string, { file: { outline }, routine }: Callee): boolean {
+  const local = outline?.exports.get(name);
   const exported = constantValue(local ? outline?.top.variables?.get(local) : undefined);
   return exported?.kind === 'function' && exported.routine === routine;
+}
+
+/**
+ * Whether the callee's name may have meant another function when the call was made, one that then handed back
+ * this function's promise. The program has run since, so what the name holds now proves nothing by itself.
+ */
+export function mayHaveChanged(written: WrittenCall, callee: Callee): boolean {
+  const [root = '', key, ...more] = written.call.callee ?? [];
+  const isAssigned = ({ outline }: SourceFile): boolean => outline?.assignedKeys.has(key ?? '') !== false;
+  if (key !== undefined && [written.file, callee.file].some(isAssigned)) return true;
+  if (sourceShowsCallee(written, callee)) return false;
+  if (key === undefined) {
+    const { kind, initial } = variableNamed(root, written.call.scope) ?? {};
+    return kind === 'import' && initial?.kind === 'import' && !isExportedAs(initial.name ?? '', callee);
+  }
+  const namesake = callee.file.outline?.top.variables?.get(key);
+  return more.length > 0 || callee.routine.name !== key || (namesake !== undefined && !isConstant(namesake));
 }
 
 function constantValue(start: Variable | undefined): Variable['initial'] | undefined {

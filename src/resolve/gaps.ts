@@ -5,10 +5,11 @@ import { chainOf, contains, isConstant, type Variable } from '../source/outline/
 import type { Script } from '../source/script.js';
 import { pathOf } from './candidates.js';
 import { isDependency } from './naming-rule.js';
+import { callAt } from './passing.js';
 import type { Traits } from './probe.js';
 import { OTHER_CONTEXT_WARNING } from './rendezvous.js';
 import type { Sighting } from './sightings.js';
-import type { Frame, Stack } from './stack.js';
+import type { Frame, Site, Stack } from './stack.js';
 
 /** Variables named in one warning. */
 const LISTED = 3;
@@ -35,6 +36,7 @@ export function gapWarnings(
     // On Node 20 every `undefined` is suspect. In a dependency that is noise, once it cannot change the name.
     if (isSettled && !frame.isSuspended && !stack.evidence.marksLostVariables && isDependency(pathOf(site)))
       continue;
+    const mentioned = wordsInArguments(site, frame.isSuspended);
     for (const declaration of lost) {
       const { variable } = declaration;
       const isFound = found.some(
@@ -42,8 +44,11 @@ export function gapWarnings(
       );
       const isSet =
         variable.setAt <= site.written.offset || variable.scope.owner !== site.written.scope?.owner;
-      if (!isFound && isSet && mayHold(variable, traits, literal))
-        (frame.isSuspended ? suspended : optimised).push(declaration);
+      if (isFound || !isSet || !mayHold(variable, traits, literal)) continue;
+      const suspects = frame.isSuspended ? suspended : optimised;
+      // Only a few are listed, and one that the call mentions is the likeliest.
+      if (mentioned.has(declaration.name)) suspects.unshift(declaration);
+      else suspects.push(declaration);
     }
   }
 
@@ -69,10 +74,11 @@ export function gapWarnings(
     const orphan = found.find(
       (sighting) => sighting.frame === stack.frames.at(-1) && hasLostCaller(sighting),
     );
-    if (orphan?.declaration) {
+    const handedIn = orphan?.declaration ?? parameterOfEndedCall(stack, found);
+    if (handedIn) {
       warnings.push({
         code: 'async-caller',
-        message: `A name may be missing: whoever passed ${listed([orphan.declaration])} is out of sight since an await.`,
+        message: `A name may be missing: whoever passed ${listed([handedIn])} is ${orphan ? 'out of sight since an await' : 'not on the stack of this callback'}.`,
       });
     }
   }
@@ -89,6 +95,20 @@ function hasLostCaller({ frame: { site, isSuspended }, declaration }: Sighting):
     scope !== null && chainOf(scope).some(({ kind, owner }) => kind === 'loop' && owner === routine);
   const awaits = [...(file.outline?.awaits.keys() ?? [])];
   return isSuspended || awaits.some((at) => contains(routine, at) && (at < offset || isInLoop));
+}
+
+/** The parameter that a callback closes over, if the object is seen in nothing but parameters. */
+function parameterOfEndedCall({ frames }: Stack, found: readonly Sighting[]): Declaration | undefined {
+  const declarations = found.flatMap(({ declaration }) => declaration ?? []);
+  if (declarations.some(({ variable }) => variable.kind !== 'parameter')) return undefined;
+  const running = new Set(frames.map(({ site }) => site?.written.scope?.owner));
+  return declarations.find(({ variable, path }) => !running.has(variable.scope.owner) && !isDependency(path));
+}
+
+function wordsInArguments(site: Site, isSuspended: boolean): Set<string> {
+  const { file, call } = callAt(site, isSuspended)?.written ?? {};
+  const text = call?.arguments.map(({ start, end }) => file?.text.slice(start, end)).join() ?? '';
+  return new Set(text.match(/[\p{ID_Continue}$]+/gu));
 }
 
 /** A variable that keeps the object which its own literal made. */

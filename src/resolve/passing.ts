@@ -2,7 +2,7 @@ import type { WrittenCall } from '../source/maps/authored-call.js';
 import { type Call, contains, isConstant, type Variable, variableNamed } from '../source/outline/model.js';
 import { identifierAt } from '../source/source-file.js';
 import { type Steps, wait } from '../steps.js';
-import { mayForward, sourceShowsCallee } from './callee.js';
+import { mayForward, mayHaveChanged, sourceShowsCallee } from './callee.js';
 import type { Handover } from './evidence.js';
 import type { Frame, Site, Stack } from './stack.js';
 
@@ -87,7 +87,9 @@ export function passedBy(
       if (!call || !from || !to) return false;
       const isOuter = variable?.scope.owner !== call.written.call.scope.owner;
       if (variable && (variable.writtenElsewhere || (isOuter && !isConstant(variable)))) return false;
-      if (caller.isSuspended && mayForward(target, declaration?.variable)) return false;
+      const isDoubtful = (): boolean =>
+        mayForward(target, declaration?.variable) || mayHaveChanged(call.written, target);
+      if (caller.isSuspended && isDoubtful()) return false;
       return sourceShowsCallee(call.written, target) || (yield* holdsCallee(stack, caller, call.running, to));
     }
     passings.push({ name, variable, prove });

@@ -25,11 +25,14 @@ export async function byExpression(scene: Scene, expression: Expression): Promis
     return { count: 1, handover: readFrom(expression.variable) };
   } catch (error) {
     if (!(error instanceof NotDefined)) throw error;
+    const moved = scene.warnings.find(({ code }) => code === 'line-moved');
+    if (moved)
+      throw new NotDefined(error.variable, `there. ${moved.message} Choose a line where it is in scope.`);
     const cut = scene.warnings.find(({ code }) => code === 'search-cut');
     if (cut)
       throw new NotDefined(
         error.variable,
-        'in the modules that there was time to search. Allow more time, or use --at.',
+        'in the modules that there was time to search. Allow more time, or use --at with a line where it is in scope.',
       );
     const isRunning = (scene.capture?.layout.frames.length ?? 0) > 0;
     throw new NotDefined(

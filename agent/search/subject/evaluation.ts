@@ -44,6 +44,12 @@ export function failureOf(details: Protocol.Runtime.ExceptionDetails, expression
   if (line.startsWith('EvalError: Possible side-effect')) return sideEffects(expression);
   const missing = expression.names.find((name) => line === `ReferenceError: ${name} is not defined`);
   if (missing !== undefined) return new NotDefined(missing, 'there. Check its spelling, and the line.');
+  if (/^SyntaxError: Private field/.test(line)) {
+    return new AutonameError(
+      'bad-expression',
+      `${expression.label} has a private field, which only its class can read. Use --at with a line in that class, or --instances.`,
+    );
+  }
   const what =
     subtype === 'error' ? shortened(line, LIMITS.exceptionChars) : `a value (${className ?? type})`;
   return new AutonameError(

@@ -28,13 +28,25 @@ export function noteModuleExport(
   }
 }
 
+/** How many names of a path stand for a CommonJS file's exports. */
+function exportsDepth(path: readonly string[] | null): number {
+  return path?.[0] === 'exports' ? 1 : path?.[0] === 'module' && path[1] === 'exports' ? 2 : 0;
+}
+
+export function noteAssignedKey({ current, outline }: ScopeBuilder, target: AnyNode): void {
+  if (target.type !== 'MemberExpression' || (current.kind === 'top' && exportsDepth(pathOf(target)) > 0))
+    return;
+  const key = keyName(target.property, target.computed);
+  if (key !== undefined) outline.assignedKeys.add(key);
+}
+
 /**
  * Notes `exports.a = a`, `module.exports.a = a`, `module.exports = { a }` and `module.exports = a`, the
  * last under the empty name. Returns the identifiers that are exported.
  */
 export function noteCommonJsExport(scopes: ScopeBuilder, { left, right }: AssignmentExpression): AnyNode[] {
   const path = left.type === 'MemberExpression' ? pathOf(left) : null;
-  const depth = path?.[0] === 'exports' ? 1 : path?.[0] === 'module' && path[1] === 'exports' ? 2 : 0;
+  const depth = exportsDepth(path);
   if (!path || depth === 0 || path.length > depth + 1) return [];
   // Compilers first set every export to undefined: `exports.a = exports.b = void 0`.
   if (right.type === 'AssignmentExpression' || initialOf(right).kind === 'primitive') return [];

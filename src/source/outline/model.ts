@@ -16,6 +16,8 @@ export interface Outline {
   declarations: Map<number, Variable>;
   /** The variable behind each exported name; `null` if the name is given more than one value. */
   exports: Map<string, string | null>;
+  /** The keys of the properties that it assigns, other than its exports at top level. */
+  assignedKeys: Set<string>;
   /** Uses of names that the file does not declare. */
   freeNames: NameUse[];
   /** The functions that wrap a module of autoname; the top scope if the file is one. */

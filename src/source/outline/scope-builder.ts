@@ -53,6 +53,7 @@ export class ScopeBuilder {
       receivers: new Map(),
       declarations: new Map(),
       exports: new Map(),
+      assignedKeys: new Set(),
       freeNames: [],
       ownModules: [],
       isEsModule: false,

@@ -1,6 +1,6 @@
 import type * as Syntax from 'acorn';
 import { assignedValues, noteCall } from './calls.js';
-import { noteCommonJsExport, noteModuleExport } from './exports.js';
+import { noteAssignedKey, noteCommonJsExport, noteModuleExport } from './exports.js';
 import type { Call, Initial, Outline, Range, Routine, Variable } from './model.js';
 import {
   bare,
@@ -273,6 +273,7 @@ class Walker {
       const name = left.type === 'Identifier' ? left.name : keyName(left.property, left.computed);
       this.#send(node.right, this.#text.slice(left.start, left.end), name);
     }
+    noteAssignedKey(this.#scopes, left);
     for (const exported of noteCommonJsExport(this.#scopes, node)) this.#settled.add(exported);
     this.#assign(left, node.end);
     this.#visit(node.right);

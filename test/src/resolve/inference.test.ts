@@ -108,7 +108,56 @@ describe('a caller that awaits', () => {
       ['given', 'async-caller'],
     ],
   );
+
+  const wrapper = '(sent) => helper(new Map([[0, sent]]))';
+  prints(
+    'is followed into a method, but not into one that may have been replaced since the call',
+    `${HELPER.replace('helper', 'send')} ${HELPER}
+    const plain = { ${HELPER.replace('function helper', 'save')} };
+    const swapped = { post: ${wrapper} }, merged = { put: ${wrapper} }, nested = { inner: { helper: ${wrapper} } };
+    const namesake = { send: (sent) => send(new Map([[0, sent]])) };
+    async function main() {
+      const mine = new Map();
+      await plain.save(mine);
+      queueMicrotask(() => { swapped.post = helper; });
+      await swapped.post(mine);
+      queueMicrotask(() => Object.assign(merged, { put: helper }));
+      await merged.put(mine);
+      queueMicrotask(() => { nested.inner = { helper }; });
+      await nested.inner.helper(mine);
+      queueMicrotask(() => { namesake.send = send; });
+      await namesake.send(mine);
+    }
+    main();`,
+    [['given,mine'], ...Array(4).fill(['given', 'async-caller'])],
+  );
+
+  test('is not followed into an import that its module has reassigned', async () => {
+    const library = `import { lookup } from 'autoname'; ${HELPER}
+      export let send = (sent) => { send = helper; return helper(new Map([[0, sent]])); };`;
+    const body = `import { send } from './library.mjs';
+      async function main() { const mine = new Map(); await send(mine); }
+      main();`;
+    const { printed } = await runBody('mjs', body, { files: { 'library.mjs': library } });
+    expect(printed).toEqual([['given', 'async-caller']]);
+  });
+
+  prints(
+    "is warned of with the call's own variables first",
+    `async function helper(given) { await null; out(lookup(given).warnings[0].message.includes('e (')); }
+    async function main(a, b, c, d, e) { await helper(e ?? null); }
+    main(1, 2, 3, 4, new Map());`,
+    [true],
+  );
 });
+
+prints(
+  'a callback that sees only the parameter of a call that has returned says so',
+  `const codes = (value) => lookup(value).warnings.map(({ code }) => code), named = new Map();
+  function save(record) { return Promise.resolve(named).then(() => out(codes(record))); }
+  (async () => { const order = new Map(); await save(order); await save(named); })();`,
+  [['async-caller'], []],
+);
 
 prints(
   'an async function whose caller is out of sight says so',
