@@ -10,7 +10,5 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
-    // Some tests give a real process a second or two, which a loaded machine can miss. `--retry 0` hunts races.
-    retry: 1,
   },
 });

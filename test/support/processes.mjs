@@ -17,6 +17,9 @@ export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const command = join(root, 'dist/agent/cli/main.js');
 export const fixture = (name) => join(root, 'test/fixtures', name);
 
+/** For a test of a time-out, in which a real process has a second or two to get as far as the wait. */
+export const HURRIED = { retry: 1 };
+
 const cleanUps = [];
 
 export function onCleanUp(action) {

@@ -6,6 +6,7 @@ import {
   autoname,
   command,
   fixture,
+  HURRIED,
   marked,
   markedLine,
   onCleanUp,
@@ -249,19 +250,23 @@ describe('a launched program', () => {
   });
 });
 
-test('a line in a function that nothing uses is refused, not swapped for the next that runs', async () => {
-  const { main } = written('const x = {};\nfunction unused() {\nreturn 1;\n}\nsetInterval(() => x, 5);');
-  const { pid } = start([ANY_PORT, main]);
-  for (const at of ['app.cjs:2', 'app.cjs:3']) {
-    for (const target of [
-      ['--pid', `${pid}`],
-      ['--kill', '--', process.execPath, main],
-    ]) {
-      const ran = await autoname(['name', 'x', '--at', at, '--timeout', '2', ...target]);
-      expect(ran).toMatchObject({ code: 2, stderr: expect.stringMatching(/can never run|did not run/) });
+test(
+  'a line in a function that nothing uses is refused, not swapped for the next that runs',
+  HURRIED,
+  async () => {
+    const { main } = written('const x = {};\nfunction unused() {\nreturn 1;\n}\nsetInterval(() => x, 5);');
+    const { pid } = start([ANY_PORT, main]);
+    for (const at of ['app.cjs:2', 'app.cjs:3']) {
+      for (const target of [
+        ['--pid', `${pid}`],
+        ['--kill', '--', process.execPath, main],
+      ]) {
+        const ran = await autoname(['name', 'x', '--at', at, '--timeout', '2', ...target]);
+        expect(ran).toMatchObject({ code: 2, stderr: expect.stringMatching(/can never run|did not run/) });
+      }
     }
-  }
-});
+  },
+);
 
 describe('bad input', () => {
   const expectFailure = async (args, message) => {

@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { start } from '../../support/processes.mjs';
+import { HURRIED, start } from '../../support/processes.mjs';
 import { attached, codesOf, failure, only, otherDebugger, serving, written } from '../support.js';
 
 const LOOP = `
@@ -80,9 +80,12 @@ describe('the place', () => {
   test('with no code moves on, and says so', async () => {
     const { atMark } = await serving(LOOP);
     expect(codesOf(only(await atMark('row', 'comment')))).toEqual(['line-moved']);
+    await expect(atMark('missing', 'comment')).rejects.toMatchObject(
+      failure('bad-expression', /no code on line 5, so the answer is from line 8/),
+    );
   });
 
-  test('that does not exist, or does not run, fails and says which', async () => {
+  test('that does not exist, or does not run, fails and says which', HURRIED, async () => {
     const { target, at, program } = await serving(LOOP);
     const look = (place) => target.lookup({ expression: 'row' }, { at: place, timeoutMs: 1500 });
     await expect(look('app.cjs:500')).rejects.toMatchObject(failure('no-such-line', /has only 18 lines/));

@@ -290,3 +290,15 @@ describe('a heap id', () => {
     await expect(target.lookup({ heapId })).rejects.toMatchObject(stale);
   });
 });
+
+test('an integer key is written as an index, and a private field in an expression gets the way out', async () => {
+  const { target } = await serving(`
+    class Pool {}
+    class Store { #last = {}; }
+    const bag = { 3: new Pool(), '03': new Pool() }, store = new Store();
+    serve({ keep: () => [bag, store] });`);
+  expect(answers(await target.lookup({ instancesOf: 'Pool' })).sort()).toEqual(['bag["03"]', 'bag[3]']);
+  await expect(target.lookup({ expression: 'store.#last' })).rejects.toMatchObject(
+    failure('bad-expression', /--at with a line in that class/),
+  );
+});

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { run, startInspected } from '../../support/processes.mjs';
+import { SOON } from '../connect/support.js';
 import { attached, failure, namesIn, only, otherDebugger, serving, written } from '../support.js';
 
 const PROGRAM = `
@@ -82,7 +83,7 @@ describe("another debugger's pause", () => {
     expect(only(await served.target.lookup({ expression: 'given' })).name).toBe('given');
     await other.send('Debugger.resume');
     await other.ran;
-    await expect.poll(() => served.program.ask('(gc(), typeof tracked.deref())')).toBe('undefined');
+    await expect.poll(() => served.program.ask('(gc(), typeof tracked.deref())'), SOON).toBe('undefined');
   });
 
   test('ends when that debugger leaves, though we still wait for a line', async () => {

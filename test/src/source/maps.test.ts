@@ -4,7 +4,7 @@ import { buildSync, transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { listening } from '../../agent/connect/support.js';
 import { attached, codesOf, failure, only, SERVE, serving } from '../../agent/support.js';
-import { autoname, project, root, run, startInspected } from '../../support/processes.mjs';
+import { autoname, HURRIED, project, root, run, startInspected } from '../../support/processes.mjs';
 
 const SOURCE = `const { lookup } = require('autoname');
 abstract class Base { abstract size(): number; pick(a: string): void; pick(a: unknown) {} }
@@ -185,7 +185,7 @@ describe('from outside', () => {
     }
   });
 
-  test('a source file whose map is missing is not found, and the message says why', async () => {
+  test('a source file whose map is missing is not found, and the message says why', HURRIED, async () => {
     const program = await startInspected([
       join(project({ 'app.js': `${code}//# sourceMappingURL=app.js.map` }), 'app.js'),
     ]);
