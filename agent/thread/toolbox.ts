@@ -21,15 +21,15 @@ import { callOwn, failureInTarget, OWN_CODE, resultOf } from './own-code.js';
 import type { Scripts } from './scripts.js';
 
 const PARTS: Parts = {
-  createMembers,
-  createPaths,
+  awaitingSites,
+  callSitesIn,
   createClosures,
   createInstances,
+  createMembers,
+  createPaths,
   createProbe,
   createStay,
   createWorkbench,
-  awaitingSites,
-  callSitesIn,
   marksLostVariables,
   readFilesWith,
 };
@@ -87,18 +87,22 @@ export class Toolbox {
     return objectId === this.#objectId;
   }
 
-  /** Of our own context. Known once a port has been opened. */
+  /** Of our own context. Known once it is furnished. */
   get contextId(): number {
     return this.#contextId ?? 0;
   }
 
-  /** Gives a handle on a new workbench. The debugger must be on. */
-  async openPort(id: number, objectGroup: string): Promise<string> {
+  /** Sends our code to the context, once. The debugger must be on when this begins. */
+  furnished(): Promise<void> {
     this.#furnished ??= this.#furnish().catch((error: unknown) => {
       this.#furnished = undefined;
       throw error;
     });
-    await this.#furnished;
+    return this.#furnished;
+  }
+
+  /** Gives a handle on a new workbench. */
+  async openPort(id: number, objectGroup: string): Promise<string> {
     const opening = `function () { return this.global.toolbox.open(${id}); ${OWN_CODE}}`;
     return (await this.#call(opening, objectGroup)).objectId ?? '';
   }
@@ -109,7 +113,7 @@ export class Toolbox {
   }
 
   async closePort(id: number): Promise<void> {
-    if (this.#contextId !== undefined) await this.#evaluate(`toolbox.close(${id})`, this.objectGroup);
+    await this.#evaluate(`toolbox.close(${id})`, this.objectGroup);
   }
 
   async release(): Promise<void> {
@@ -120,11 +124,17 @@ export class Toolbox {
   /** A script's report is the only way to learn the number of its context. */
   async #furnish(): Promise<void> {
     const url = TOOLBOX_URL + newId();
-    for (const piece of pieces()) {
-      const code = JSON.stringify(`'use strict'; ${piece}\n//# sourceURL=${url}`);
-      await this.#call(`function () { this.run(${code}); ${OWN_CODE}}`, this.objectGroup);
+    const stopListening = this.#scripts.onNew((script) => {
+      if (script.url === url) this.#contextId = script.contextId;
+    });
+    try {
+      for (const piece of pieces()) {
+        const code = JSON.stringify(`'use strict'; ${piece}\n//# sourceURL=${url}`);
+        await this.#call(`function () { this.run(${code}); ${OWN_CODE}}`, this.objectGroup);
+      }
+    } finally {
+      stopListening();
     }
-    this.#contextId = this.#scripts.withUrl(url)?.contextId;
   }
 
   #call(functionDeclaration: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {

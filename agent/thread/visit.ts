@@ -23,6 +23,7 @@ export class Visit {
   readonly #objectGroup = `autoname-${this.#id}`;
   #bench: Workbench | undefined;
   #usesDebugger = false;
+  #hasPort = false;
   #closing: Promise<void> | undefined;
 
   constructor(thread: Thread, deadline: Deadline, tell: (progress: Progress) => void) {
@@ -44,6 +45,9 @@ export class Visit {
     this.#usesDebugger = true;
     await deadline.race(thread.pauses.debugger.acquire());
     if (this.#closing) throw closedByCaller();
+    await deadline.race(thread.toolbox.furnished());
+    if (this.#closing) throw closedByCaller();
+    this.#hasPort = true;
     const objectId = await deadline.race(thread.toolbox.openPort(this.#id, this.#objectGroup));
     const home = { channel: thread.channel, objectId };
     this.#bench = new Workbench(this.#id, this.#objectGroup, thread.toolbox, home, deadline);
@@ -87,7 +91,7 @@ export class Visit {
     const leaving = new Deadline(LIMITS.leaveStepMs);
     await leaving.race(pauses.settled).catch(() => {});
     const steps = [
-      toolbox.closePort(this.#id),
+      this.#hasPort && toolbox.closePort(this.#id),
       channel.send('Runtime.releaseObjectGroup', { objectGroup: this.#objectGroup }),
       this.#usesDebugger && pauses.debugger.release(),
     ];
