@@ -101,8 +101,8 @@ export const LIMITS = {
   pieceChars: 10_000,
   /** One stretch of searching inside the target, between turns of its event loop. */
   sliceMs: 15,
-  /** Each stage of the wider search: closures, paths, suspended functions. */
-  stageMs: 10_000,
+  /** Of a look-up's remaining time, for each stage of the wider search: closures, paths, suspended functions. */
+  stageShare: 0.5,
   /** Functions whose scopes are read. A Fastify server has about 10,000. */
   functions: 200_000,
   /** From this many variables on, a scope is read once, and not again for each function declared in it. */

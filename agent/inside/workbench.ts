@@ -76,6 +76,7 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
         (site) =>
           site.getLineNumber() !== null && !/^(node|autoname):/.test(site.getScriptNameOrSourceURL() ?? ''),
       ),
+    clock: (): number => Date.now(),
     idleMs: (): number => host.load('node:perf_hooks').performance.nodeTiming.idleTime,
 
     /** Runs while the program is paused. `frames` comes with the first batch of a pause. */

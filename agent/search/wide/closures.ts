@@ -8,9 +8,7 @@ import { counted } from '../../report/path-text.js';
 import { isOwnScript } from '../../thread/scripts.js';
 import type { Visit } from '../../thread/visit.js';
 import { Sites } from './sites.js';
-import { elementsOf, nextBatchSize, stageTimer } from './stage.js';
-
-const FIRST_BATCH = 8;
+import { elementsOf, FIRST_BATCH, type Inspection, inspectAll, nextBatchSize, stageTimer } from './stage.js';
 
 /** The scopes that live functions close over, kept in the target so that they can be searched. */
 export class Closures {
@@ -42,19 +40,8 @@ export class Closures {
   }
 
   /** Keeps the scopes of these functions, or of these generator objects. */
-  async keepScopesOf(objectIds: readonly string[]): Promise<void> {
-    const { thread, bench, deadline } = this.#visit;
-    const replies = await deadline.race(
-      Promise.all(
-        objectIds.map((objectId) =>
-          thread.channel.send('Runtime.getProperties', {
-            objectId,
-            ownProperties: true,
-            nonIndexedPropertiesOnly: true,
-          }),
-        ),
-      ),
-    );
+  async keepScopesOf({ replies }: Inspection): Promise<void> {
+    const { bench } = this.#visit;
     const chains = replies.flatMap(({ internalProperties = [] }) => this.#chainIn(internalProperties) ?? []);
     if (chains.length === 0) return;
     const origins = chains.map(({ origin }) => origin);
@@ -80,9 +67,9 @@ export class Closures {
     for (let size = FIRST_BATCH; size > 0 && !isOver(); ) {
       size = await visit.withScratch(async (scratch) => {
         const functions = await elementsOf(visit, await bench.fetch('nextFunctions', size, scratch));
-        const start = performance.now();
-        await this.keepScopesOf(functions);
-        return functions.length < size ? 0 : nextBatchSize(size, performance.now() - start);
+        const inspection = await inspectAll(visit, functions);
+        await this.keepScopesOf(inspection);
+        return functions.length < size ? 0 : nextBatchSize(size, inspection.busyMs);
       });
     }
     const left = await bench.ask('functionsLeft', null);

@@ -3,7 +3,7 @@ import { HOME_GLOBAL_SLOT } from '../../../src/resolve/layout.js';
 import { isOwnScript } from '../../thread/scripts.js';
 import type { Visit } from '../../thread/visit.js';
 import type { Scene } from '../scene.js';
-import { elementsOf, nextBatchSize, stageTimer } from './stage.js';
+import { elementsOf, FIRST_BATCH, inspectAll, nextBatchSize, stageTimer } from './stage.js';
 
 /**
  * Looks for the shortest ways from variables to these subjects, from the program's own variables first.
@@ -53,25 +53,17 @@ async function readPrivateFields(
   budget: { privateHolders: number },
   isOver: () => boolean,
 ): Promise<void> {
-  const { bench, thread, deadline } = visit;
-  for (let size = 8; size > 0 && budget.privateHolders > 0 && !isOver(); ) {
+  const { bench } = visit;
+  for (let size = FIRST_BATCH; size > 0 && budget.privateHolders > 0 && !isOver(); ) {
     size = await visit.withScratch(async (scratch) => {
       const holders = await elementsOf(visit, await bench.fetch('nextSecretive', size, scratch));
-      const start = performance.now();
-      const reading = holders.map((objectId) =>
-        thread.channel.send('Runtime.getProperties', {
-          objectId,
-          ownProperties: true,
-          nonIndexedPropertiesOnly: true,
-        }),
-      );
-      const fields = (await deadline.race(Promise.all(reading))).flatMap(
-        ({ privateProperties = [] }, holder) =>
-          privateProperties.flatMap(({ name, value }) =>
-            value?.objectId === undefined || value.type === 'symbol'
-              ? []
-              : { holder, key: name, objectId: value.objectId },
-          ),
+      const { replies, busyMs } = await inspectAll(visit, holders);
+      const fields = replies.flatMap(({ privateProperties = [] }, holder) =>
+        privateProperties.flatMap(({ name, value }) =>
+          value?.objectId === undefined || value.type === 'symbol'
+            ? []
+            : { holder, key: name, objectId: value.objectId },
+        ),
       );
       for (let from = 0; from < fields.length; from += LIMITS.handlesPerCall) {
         const part = fields.slice(from, from + LIMITS.handlesPerCall);
@@ -79,7 +71,7 @@ async function readPrivateFields(
         await bench.ask('addPrivateFields', part, handles);
       }
       budget.privateHolders -= holders.length;
-      return holders.length < size ? 0 : nextBatchSize(size, performance.now() - start);
+      return holders.length < size ? 0 : nextBatchSize(size, busyMs);
     });
   }
 }

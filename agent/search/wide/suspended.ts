@@ -6,7 +6,7 @@ import { SnapshotReader } from '../../snapshot/read/snapshot-reader.js';
 import { suspendedHolders } from '../../snapshot/suspended-holders.js';
 import type { Visit } from '../../thread/visit.js';
 import type { Scene } from '../scene.js';
-import { stageTimer } from './stage.js';
+import { inspectAll, stageTimer } from './stage.js';
 
 /**
  * Keeps the scopes of the suspended async functions and generators that hold a subject. Only a heap snapshot
@@ -31,7 +31,7 @@ export async function keepSuspended({ visit, closures, warnings }: Scene): Promi
           objectId: `${heapId}`,
           objectGroup,
         });
-        await closures.keepScopesOf([result.objectId ?? '']);
+        await closures.keepScopesOf(await inspectAll(visit, [result.objectId ?? '']));
       } catch (error) {
         // It has finished since.
         if (!isRefusal(error)) throw error;

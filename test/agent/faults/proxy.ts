@@ -6,8 +6,9 @@ import { onCleanUp } from '../../support/processes.mjs';
 /**
  * Stands between a client and an inspector. `onStep` is called before each command is passed on, with its
  * number from 1, and may wait. It can cut the connection, garble the next reply, or lose all that follows.
+ * With `lagMs`, all that the target sends is that long on its way.
  */
-export async function proxyTo(url, onStep) {
+export async function proxyTo(url, onStep, { lagMs = 0 } = {}) {
   const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
   const sessions = [];
   const methods = [];
@@ -25,10 +26,9 @@ export async function proxyTo(url, onStep) {
     const opening = openUpstream(url);
     let queue = opening.then(({ socket }) => {
       socket.on('close', () => client.terminate());
-      socket.on(
-        'message',
-        (data) => isLosing || client.send(isGarbling ? data.subarray(0, -2) : data, { binary: false }),
-      );
+      const pass = (data) =>
+        isLosing || client.send(isGarbling ? data.subarray(0, -2) : data, { binary: false });
+      socket.on('message', (data) => (lagMs > 0 ? setTimeout(pass, lagMs, data) : pass(data)));
     }, faults.cut);
     client.on('message', (data) => {
       queue = queue.then(async () => {

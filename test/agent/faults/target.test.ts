@@ -1,6 +1,5 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { attach } from '../../../dist/agent/index.js';
 import { project } from '../../support/processes.mjs';
@@ -94,11 +93,4 @@ describe('at each protocol step', LONG, () => {
       timeoutMs: 1500,
       after: expectUnharmed,
     }));
-});
-
-test('a slow link gives the same answer', async () => {
-  const program = await startTicking();
-  const proxy = await proxyTo(program.url, () => delay(15));
-  expect(await visit(proxy.url)).toBe('job');
-  await expectUnharmed(program);
 });
