@@ -10,6 +10,7 @@ import { type Question, questionOf } from './search/question.js';
 import { type Attachment, Tour } from './search/tour.js';
 import { Acks } from './thread/acks.js';
 import { Thread } from './thread/thread.js';
+import { Turnstile } from './thread/turnstile.js';
 import { WorkerPool } from './thread/worker-pool.js';
 
 /** A running process. */
@@ -27,6 +28,7 @@ export class LiveTarget implements Unchecked {
       main,
       workers,
       acks: new Acks(channel, () => main.pauses.isAsking),
+      turnstile: new Turnstile(),
       isLaunched,
     };
   }

@@ -123,6 +123,12 @@ export const LIMITS = {
   snapshotBytesPerSecond: 10_000_000,
   /** Nesting in a message for the inspector, whose parser gives up at 300. */
   messageDepth: 256,
+  /** One write to an inspector. On loopback, a new connection's TCP segments hold 32,741 bytes. */
+  writeBytes: 32_000,
+  /** Objects that one flight asks about. Their commands fit in one write, also when they are for a worker. */
+  objectsPerFlight: 100,
+  /** After this long a flight counts as read. The inspector's own thread reads it, even if the program is blocked. */
+  flightReadMs: 50,
   /** Bytes waiting for a slow debugger before the relay stops reading from the target. */
   relayBufferBytes: 16 * 2 ** 20,
 

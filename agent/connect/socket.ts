@@ -5,6 +5,7 @@ import { type Client, clientSession } from './client-session.js';
 import type { Deadline } from './deadline.js';
 import { unreachable } from './discovery.js';
 import { farewellFor } from './farewell.js';
+import { frameSafely } from './framing.js';
 import { garbled, isRecord, type Session } from './session.js';
 
 /**
@@ -44,18 +45,6 @@ function guardMessages(socket: WebSocket, session: Session): void {
   });
 }
 
-/** Commands that are sent together go in one write, so that no other client's can come between them. */
-function writeFlightsWhole(socket: WebSocket): void {
-  socket.once('upgrade', ({ socket: stream }) => {
-    const send = socket.send.bind(socket) as (...args: unknown[]) => void;
-    socket.send = (...args: unknown[]) => {
-      stream.cork();
-      queueMicrotask(() => stream.uncork());
-      send(...args);
-    };
-  });
-}
-
 function handshakeFailure(url: string, error: unknown): AutonameError {
   if (error instanceof AutonameError) return error;
   if (isRecord(error) && typeof error.syscall === 'string') return unreachable(new URL(url).host, error);
@@ -87,7 +76,7 @@ export async function openSocket(
   const shut = socket && farewellFor(socket);
   if (socket) {
     guardMessages(socket, session);
-    writeFlightsWhole(socket);
+    frameSafely(socket);
   }
   try {
     await deadline.race(connected);

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
 import { farewellFor } from '../connect/farewell.js';
+import { frameSafely } from '../connect/framing.js';
 
 /** A bare connection to the inspector, whose messages nothing parses unasked. */
 export interface Upstream {
@@ -18,6 +19,7 @@ export async function openUpstream(url: string): Promise<Upstream> {
   });
   socket.on('error', () => {});
   const close = farewellFor(socket);
+  frameSafely(socket);
   await once(socket, 'open');
   return { socket, close };
 }

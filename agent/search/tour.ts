@@ -6,6 +6,7 @@ import { Deadline } from '../connect/deadline.js';
 import { hasStarted } from '../connect/greeting.js';
 import type { Acks } from '../thread/acks.js';
 import type { Thread } from '../thread/thread.js';
+import type { Turnstile } from '../thread/turnstile.js';
 import { Visit } from '../thread/visit.js';
 import type { WorkerListener, WorkerPool } from '../thread/worker-pool.js';
 
@@ -15,6 +16,7 @@ export interface Attachment {
   main: Thread;
   workers: WorkerPool;
   acks: Acks;
+  turnstile: Turnstile;
   /** We launched the program, so starting it is up to us. */
   isLaunched: boolean;
 }
@@ -76,7 +78,7 @@ export class Tour {
     this.deadline.throwIfAborted();
     let entry = this.#visits.get(thread);
     if (!entry) {
-      const visit = new Visit(thread, this.deadline, this.tell);
+      const visit = new Visit(thread, this.deadline, this.attachment.turnstile, this.tell);
       entry = { visit, opened: visit.open() };
       this.#visits.set(thread, entry);
     }

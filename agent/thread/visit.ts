@@ -7,12 +7,14 @@ import { closedByCaller } from '../connect/failures.js';
 import type { Pause } from './breakpoints.js';
 import type { Thread } from './thread.js';
 import { newId } from './toolbox.js';
+import type { Turnstile } from './turnstile.js';
 import { Workbench } from './workbench.js';
 
 /** One look-up's stay in one thread. It owns the debugger's use and every handle, and `close` returns them. */
 export class Visit {
   readonly thread: Thread;
   readonly deadline: Deadline;
+  readonly turnstile: Turnstile;
   readonly tell: (progress: Progress) => void;
   /** Each pause that the look-up has made or used. */
   readonly pauses: Pause[] = [];
@@ -26,9 +28,10 @@ export class Visit {
   #hasPort = false;
   #closing: Promise<void> | undefined;
 
-  constructor(thread: Thread, deadline: Deadline, tell: (progress: Progress) => void) {
+  constructor(thread: Thread, deadline: Deadline, turnstile: Turnstile, tell: (progress: Progress) => void) {
     this.thread = thread;
     this.deadline = deadline;
+    this.turnstile = turnstile;
     this.tell = tell;
   }
 

@@ -18,22 +18,30 @@ export function stageTimer({ deadline }: Visit): () => boolean {
 
 /** One flight, timed by the target's clock. Ours would count the link too, and the commands of other look-ups. */
 export async function inspectAll(visit: Visit, objectIds: readonly string[]): Promise<Inspection> {
-  const { bench, thread, deadline } = visit;
+  const { bench, thread, deadline, turnstile } = visit;
   const read = (objectId: string): Promise<Protocol.Runtime.GetPropertiesResponse> =>
     thread.channel.send('Runtime.getProperties', {
       objectId,
       ownProperties: true,
       nonIndexedPropertiesOnly: true,
     });
+  const isRead = await deadline.race(turnstile.turn());
   const [start, replies, end] = await deadline.race(
-    Promise.all([bench.post('clock', null), Promise.all(objectIds.map(read)), bench.post('clock', null)]),
+    Promise.all([
+      bench.post('clock', null).finally(isRead),
+      Promise.all(objectIds.map(read)),
+      bench.post('clock', null),
+    ]),
   );
   return { replies, busyMs: end - start };
 }
 
 /** The size of the next batch of commands, which the target works through without a turn of its event loop. */
 export function nextBatchSize(size: number, busyMs: number): number {
-  return Math.max(1, Math.min(size * 2, LIMITS.handlesPerCall, Math.floor((size * LIMITS.sliceMs) / busyMs)));
+  return Math.max(
+    1,
+    Math.min(size * 2, LIMITS.objectsPerFlight, Math.floor((size * LIMITS.sliceMs) / busyMs)),
+  );
 }
 
 /** Handles on the elements of an array in the target. They join the array's group. */
