@@ -125,8 +125,8 @@ export const LIMITS = {
   messageDepth: 256,
   /** One write to an inspector. On loopback, a new connection's TCP segments hold 32,741 bytes. */
   writeBytes: 32_000,
-  /** Objects that one flight asks about. Their commands fit in one write, also when they are for a worker. */
-  objectsPerFlight: 100,
+  /** Like commands in one flight. They fit in one write, also when they are for a worker. */
+  commandsPerFlight: 100,
   /** After this long a flight counts as read. The inspector's own thread reads it, even if the program is blocked. */
   flightReadMs: 50,
   /** Bytes waiting for a slow debugger before the relay stops reading from the target. */

@@ -9,10 +9,10 @@ import { contains, type Range, scopeAt } from '../../../src/source/outline/model
 import { isInternal } from '../../../src/source/own-code.js';
 import type { Script } from '../../../src/source/script.js';
 import { type Position, pathOfUrl } from '../../../src/source/source-file.js';
-import { isRefusal } from '../../connect/session.js';
 import { isOwnScript } from '../../thread/scripts.js';
 import type { Visit } from '../../thread/visit.js';
 import type { Place } from './place.js';
+import { stopsIn } from './stops.js';
 
 /** A script that has the wanted file's code. `source` is that file, unless it is the script itself. */
 export interface Match {
@@ -139,24 +139,13 @@ function rangesOf({ script, source }: Match, line: number): Range[] {
 
 async function sitesOn(visit: Visit, match: Match, line: number, column = 0): Promise<Site[]> {
   const { script, listed, source } = match;
-  const location = (offset: number) => {
-    const place = script.placeOf(offset);
-    return { scriptId: listed.scriptId, lineNumber: place.line, columnNumber: place.column };
-  };
   const columnOf = (offset: number): number =>
     (source ? script.map?.originOf(offset)?.place : script.generated.lines.placeOf(offset))?.column ?? 0;
   const byFunction = new Map<unknown, Site>();
   for (const { start, end } of rangesOf(match, line)) {
     const from = source ? start : Math.min(start + column, end);
-    const { locations } = await visit
-      .send('Debugger.getPossibleBreakpoints', { start: location(from), end: location(end) })
-      .catch((error: unknown) => {
-        if (isRefusal(error)) return { locations: [] };
-        throw error;
-      });
-    for (const { lineNumber, columnNumber = 0 } of locations) {
-      const offset = script.offsetOf({ line: lineNumber, column: columnNumber });
-      const site = offset !== undefined && columnOf(offset) >= column ? siteOf(script, offset) : null;
+    for (const offset of await stopsIn(visit, listed.scriptId, script, { start: from, end })) {
+      const site = columnOf(offset) >= column ? siteOf(script, offset) : null;
       if (site && !byFunction.has(site.running?.owner)) byFunction.set(site.running?.owner, site);
     }
   }

@@ -40,7 +40,7 @@ export async function inspectAll(visit: Visit, objectIds: readonly string[]): Pr
 export function nextBatchSize(size: number, busyMs: number): number {
   return Math.max(
     1,
-    Math.min(size * 2, LIMITS.objectsPerFlight, Math.floor((size * LIMITS.sliceMs) / busyMs)),
+    Math.min(size * 2, LIMITS.commandsPerFlight, Math.floor((size * LIMITS.sliceMs) / busyMs)),
   );
 }
 

@@ -77,6 +77,30 @@ describe('the place', () => {
     ).toBe('wanted');
   });
 
+  test.each(['first', 'last', 'arrow', 'bare', 'method', 'async', 'constructor', 'static'])(
+    "may start or end a function, long after the file's top level has been collected (%s)",
+    async (mark) => {
+      const { atMark, target } = await serving(`
+        const mine = {};
+        function first(given) { void given; // @first
+        }
+        function last(given) {
+          return typeof given; } // @last
+        const arrow = (given) => typeof given; // @arrow
+        const bare = given => given; // @bare
+        const holder = { before() {}, method(given) { return given; } }; // @method
+        async function later(given) { return given; } // @async
+        class Made { constructor(given) { this.kind = typeof given; } // @constructor
+          static make(given) { return new Made(given); } } // @static
+        serve({ run() {
+          first(mine), last(mine), arrow(mine), bare(mine), holder.method(mine), later(mine), Made.make(mine);
+        } });`);
+      for (let round = 0; round < 3; round++) await target.send('HeapProfiler.collectGarbage');
+      const result = only(await atMark('given', mark));
+      expect([result.name, codesOf(result)]).toEqual(['mine', []]);
+    },
+  );
+
   test('with no code moves on, and says so', async () => {
     const { atMark } = await serving(LOOP);
     expect(codesOf(only(await atMark('row', 'comment')))).toEqual(['line-moved']);
