@@ -3,7 +3,7 @@
 import { LIMITS } from '../src/limits.js';
 import { checkOptions, typeName } from '../src/options.js';
 import type { LookupOptions, Subject, WaitOptions } from './api.js';
-import { isReadable } from './connect/readable.js';
+import { isReadable } from './protocol/readable.js';
 
 const SUBJECTS = ['expression', 'objectId', 'heapId', 'instancesOf'] as const;
 

@@ -1,7 +1,7 @@
 import { LIMITS } from '../src/limits.js';
 import type { AttachOptions, Target, Unchecked } from './api.js';
 import { checkCommand, checkedSubject, checkLookupOptions, checkWaitOptions } from './arguments.js';
-import { Deadline } from './connect/deadline.js';
+import { Deadline } from './protocol/deadline.js';
 
 const WAYS = ['pid', 'port', 'url', 'client', 'snapshot'];
 
@@ -39,11 +39,11 @@ export async function open(options: AttachOptions, isLaunched = false): Promise<
   if (file !== undefined) {
     if (typeof file !== 'string') throw new TypeError('attach: snapshot must be the path of a file.');
     const { openSnapshot } =
-      require('./snapshot/snapshot-target.js') as typeof import('./snapshot/snapshot-target.js');
+      require('./heap/snapshot-target.js') as typeof import('./heap/snapshot-target.js');
     return openSnapshot(file, options);
   }
-  const { connect } = require('./connect/connect.js') as typeof import('./connect/connect.js');
-  const { LiveTarget } = require('./live-target.js') as typeof import('./live-target.js');
+  const { connect } = require('./process/connect.js') as typeof import('./process/connect.js');
+  const { LiveTarget } = require('./live/live-target.js') as typeof import('./live/live-target.js');
   return new LiveTarget(
     await connect(options, new Deadline(options.timeoutMs ?? LIMITS.defaultTimeoutMs, options.signal)),
     isLaunched,

@@ -1,8 +1,8 @@
 import type { Report } from '../../src/results.js';
 import type { AttachTarget, LookupOptions, Progress, Subject } from '../api.js';
 import { open } from '../attach.js';
+import { answerOf, reportLines } from '../render/report-text.js';
 import { Interruption } from './interruption.js';
-import { answerOf, reportLines } from './report-text.js';
 import { checkTarget, leave, type TargetFlags, withTarget } from './target.js';
 import { clearStatus, EXIT, note, print, printJson, status } from './terminal.js';
 
@@ -29,7 +29,7 @@ export async function name(
     throw new TypeError('--if needs --at, the line to test it on.');
   if (flags.snapshot === undefined) {
     // A typing error is found before the target is touched.
-    (require('../search/question.js') as typeof import('../search/question.js')).questionOf(subject, flags);
+    (require('../live/request.js') as typeof import('../live/request.js')).questionOf(subject, flags);
   }
 
   for (;;) {

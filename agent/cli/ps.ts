@@ -1,5 +1,5 @@
-import { listNodeProcesses } from '../connect/processes.js';
-import { table } from './table.js';
+import { listNodeProcesses } from '../process/processes.js';
+import { table } from '../render/table.js';
 import { note, print, printJson } from './terminal.js';
 
 export async function ps(json: boolean): Promise<void> {

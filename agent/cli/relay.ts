@@ -1,7 +1,7 @@
-import { connect } from '../connect/connect.js';
-import { Deadline } from '../connect/deadline.js';
-import { hasCode } from '../connect/failures.js';
-import { LiveTarget } from '../live-target.js';
+import { LiveTarget } from '../live/live-target.js';
+import { connect } from '../process/connect.js';
+import { Deadline } from '../protocol/deadline.js';
+import { hasCode } from '../protocol/failures.js';
 import { startRelay } from '../relay/server.js';
 import { Interruption } from './interruption.js';
 import { checkTarget, leave, type TargetFlags, timeoutMsOf, withTarget } from './target.js';

@@ -1,8 +1,8 @@
 import { messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { AttachTarget } from '../api.js';
-import { Deadline } from '../connect/deadline.js';
-import type { Launched } from '../connect/launch.js';
+import type { Launched } from '../process/launch.js';
+import { Deadline } from '../protocol/deadline.js';
 import type { Interruption } from './interruption.js';
 import { note } from './terminal.js';
 
@@ -46,7 +46,7 @@ export async function withTarget<T>(
   let launched: Launched | undefined;
   try {
     if (command.length === 0) return await work(flags as AttachTarget);
-    const { launch } = require('../connect/launch.js') as typeof import('../connect/launch.js');
+    const { launch } = require('../process/launch.js') as typeof import('../process/launch.js');
     launched = await launch(command, new Deadline(timeoutMsOf(flags), interruption.signal));
     return await work({ url: launched.url }, launched);
   } catch (error) {

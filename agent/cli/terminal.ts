@@ -3,14 +3,6 @@ import { printable } from '../report/path-text.js';
 /** As grep's. */
 export const EXIT = { done: 0, nothingNamed: 1, failed: 2 } as const;
 
-const STYLES = { bold: 1, dim: 2, green: 32 } as const;
-export type Style = keyof typeof STYLES;
-
-export function styled(style: Style, text: string): string {
-  const isWanted = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-  return isWanted && text !== '' ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
-}
-
 /** Without a listener, a reader that has gone would end us before we have left the target. */
 export function watchOutput(): void {
   process.stderr.on('error', () => {});

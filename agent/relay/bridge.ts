@@ -1,9 +1,9 @@
 import type { RawData, WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
-import { OWN_SCHEME } from '../../src/source/own-code.js';
-import { closedByCaller } from '../connect/failures.js';
-import { Session } from '../connect/session.js';
-import type { LiveTarget } from '../live-target.js';
+import { OWN_SCHEME } from '../../src/source/autoname-code.js';
+import type { LiveTarget } from '../live/live-target.js';
+import { closedByCaller } from '../protocol/failures.js';
+import { Session } from '../protocol/session.js';
 import { parsed, readRequest } from './incoming.js';
 import { type Desk, handle } from './requests.js';
 import type { Upstream } from './upstream.js';

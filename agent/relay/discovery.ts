@@ -2,9 +2,9 @@ import type { IncomingMessage } from 'node:http';
 import { pathToFileURL } from 'node:url';
 import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../src/limits.js';
-import { addressOf, fetchText } from '../connect/discovery.js';
-import type { LiveTarget } from '../live-target.js';
-import { OWN_CODE } from '../thread/own-code.js';
+import { OWN_CODE } from '../debugger/injected-calls.js';
+import type { LiveTarget } from '../live/live-target.js';
+import { addressOf, fetchText } from '../protocol/discovery.js';
 
 export interface About {
   version: string;

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { isReadable } from '../connect/readable.js';
-import { isRecord } from '../connect/session.js';
+import { isReadable } from '../protocol/readable.js';
+import { isRecord } from '../protocol/session.js';
 
 export interface Request {
   id: number;

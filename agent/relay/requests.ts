@@ -2,12 +2,12 @@ import type { Protocol } from 'devtools-protocol';
 import { AutonameError, messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Resolution } from '../../src/results.js';
-import type { Channel } from '../connect/channel.js';
-import { Deadline } from '../connect/deadline.js';
-import { isRefusal } from '../connect/session.js';
-import type { LiveTarget } from '../live-target.js';
-import type { Handle } from '../search/subject/subjects.js';
-import { callOwn, OWN_CODE } from '../thread/own-code.js';
+import { callOwn, OWN_CODE } from '../debugger/injected-calls.js';
+import type { LiveTarget } from '../live/live-target.js';
+import type { Handle } from '../live/subject/subjects.js';
+import type { Channel } from '../protocol/channel.js';
+import { Deadline } from '../protocol/deadline.js';
+import { isRefusal } from '../protocol/session.js';
 import { type ConsoleCall, consoleCalls } from './console-calls.js';
 import { FAULT, type Request } from './incoming.js';
 

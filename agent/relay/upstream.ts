@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
-import { farewellFor } from '../connect/farewell.js';
-import { frameSafely } from '../connect/framing.js';
+import { frameSafely } from '../protocol/framing.js';
+import { farewellFor } from '../protocol/graceful-close.js';
 
 /** A bare connection to the inspector, whose messages nothing parses unasked. */
 export interface Upstream {

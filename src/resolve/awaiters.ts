@@ -1,5 +1,5 @@
+import { isInternal } from '../source/autoname-code.js';
 import type { ListedScript } from '../source/listed-script.js';
-import { isInternal } from '../source/own-code.js';
 import { pathOfUrl } from '../source/source-file.js';
 import type { CallSite } from './call-sites.js';
 import type { Awaiter } from './evidence.js';

@@ -3,8 +3,8 @@ import type { Declaration } from '../source/maps/declarations.js';
 import { contains, type Routine, type Scope } from '../source/outline/model.js';
 import type { ScopeType } from './layout.js';
 import { type Candidate, TIER } from './naming-rule.js';
-import type { Sighting } from './sightings.js';
 import type { Frame, Site } from './stack.js';
+import type { Sighting } from './variable-matches.js';
 
 const WRAPPER_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 

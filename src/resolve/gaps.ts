@@ -4,12 +4,12 @@ import type { Declaration } from '../source/maps/declarations.js';
 import { chainOf, contains, isConstant, type Variable } from '../source/outline/model.js';
 import type { Script } from '../source/script.js';
 import { pathOf } from './candidates.js';
+import { OTHER_CONTEXT_WARNING } from './context-transfer.js';
 import { isDependency } from './naming-rule.js';
 import { callAt } from './passing.js';
 import type { Traits } from './probe.js';
-import { OTHER_CONTEXT_WARNING } from './rendezvous.js';
-import type { Sighting } from './sightings.js';
 import type { Frame, Site, Stack } from './stack.js';
+import type { Sighting } from './variable-matches.js';
 
 /** Variables named in one warning. */
 const LISTED = 3;

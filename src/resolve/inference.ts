@@ -4,8 +4,8 @@ import { isConstant, type Variable, variableNamed } from '../source/outline/mode
 import type { Steps } from '../steps.js';
 import type { Handover } from './evidence.js';
 import { handedOver, type Passing, passedBy } from './passing.js';
-import type { Sighting } from './sightings.js';
 import type { Frame, Stack } from './stack.js';
+import type { Sighting } from './variable-matches.js';
 
 export interface Tracing {
   stack: Stack;

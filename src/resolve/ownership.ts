@@ -1,7 +1,7 @@
 import { chainOf, type Routine, type Variable } from '../source/outline/model.js';
 import { type Steps, wait } from '../steps.js';
-import type { Sighting } from './sightings.js';
 import type { Frame, Stack } from './stack.js';
+import type { Sighting } from './variable-matches.js';
 
 /** Outer copies that one copy is compared with. Likeness carries on outwards, so a few are enough. */
 const NEIGHBOURS = 3;

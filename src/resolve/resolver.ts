@@ -8,9 +8,9 @@ import { recoverObject, type Tracing, tracePrimitive } from './inference.js';
 import { applyNamingRule, type Candidate } from './naming-rule.js';
 import { frameOwning, ownersOf } from './ownership.js';
 import type { Traits } from './probe.js';
-import type { Sighting } from './sightings.js';
 import type { Frame, Stack } from './stack.js';
 import { unseenVariables } from './unseen.js';
+import type { Sighting } from './variable-matches.js';
 
 /** Properties of the global object that everybody writes as values. */
 const LITERALS = ['undefined', 'NaN', 'Infinity'];

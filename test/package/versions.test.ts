@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { MAJORS, nodeOf } from '../../scripts/node-versions.mjs';
-import { portsOf } from '../agent/connect/support.js';
+import { portsOf } from '../support/connections.js';
 import { autoname, fixture, marked, startReady } from '../support/processes.mjs';
 
 const ticking = fixture('ticking.cjs');

@@ -6,7 +6,7 @@ const [job, file] = process.argv.slice(2);
 let total;
 
 async function open() {
-  const { openSnapshot } = await import('../../../dist/agent/snapshot/snapshot-target.js');
+  const { openSnapshot } = await import('../../../dist/agent/heap/snapshot-target.js');
   const target = await openSnapshot(file, {});
   ({ total } = await target.lookup({ instancesOf: 'Session' }));
 }

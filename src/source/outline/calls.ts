@@ -1,5 +1,5 @@
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
-import { OWN_MODULE_MARK } from '../own-code.js';
+import { OWN_MODULE_MARK } from '../autoname-code.js';
 import type { Call } from './model.js';
 import { argumentOf, bare, keyName, openingParenthesis, pathOf } from './nodes.js';
 import type { ScopeBuilder } from './scope-builder.js';

@@ -1,0 +1,180 @@
+import { randomInt } from 'node:crypto';
+import type { Protocol } from 'devtools-protocol';
+import { AutonameError } from '../../src/errors.js';
+import { LIMITS } from '../../src/limits.js';
+import { awaitingSites } from '../../src/resolve/awaiters.js';
+import { callSitesIn } from '../../src/resolve/call-sites.js';
+import { RENDEZVOUS_KEY } from '../../src/resolve/context-transfer.js';
+import { createProbe, marksLostVariables } from '../../src/resolve/probe.js';
+import { OWN_SCHEME } from '../../src/source/autoname-code.js';
+import { readFilesWith } from '../../src/source/disk.js';
+import { createClosures } from '../injected/closures.js';
+import { createRealm } from '../injected/host.js';
+import { createInstances } from '../injected/instances.js';
+import { createStay } from '../injected/keep-alive.js';
+import { createMembers } from '../injected/members.js';
+import { createPaths } from '../injected/paths.js';
+import { createWorkbench, type Parts } from '../injected/search.js';
+import { createToolbox } from '../injected/search-registry.js';
+import type { Channel } from '../protocol/channel.js';
+import { callOwn, failureInTarget, OWN_CODE, resultOf } from './injected-calls.js';
+import type { Scripts } from './scripts.js';
+
+const PARTS: Parts = {
+  awaitingSites,
+  callSitesIn,
+  createClosures,
+  createInstances,
+  createMembers,
+  createPaths,
+  createProbe,
+  createStay,
+  createWorkbench,
+  marksLostVariables,
+  readFilesWith,
+};
+
+/** The start of the URL of each toolbox's scripts, ours or another autoname's. */
+export const TOOLBOX_URL = `${OWN_SCHEME}toolbox/`;
+
+/** Unique also among several autonames on one target. */
+export function newId(): number {
+  return randomInt(2 ** 47);
+}
+
+/** The code that makes a toolbox, in pieces. */
+function pieces(): string[] {
+  const statements = [
+    'globalThis.parts = {};',
+    ...Object.entries(PARTS).map(([name, part]) => `parts.${name} = ${part};`),
+    `(${createToolbox})(host, parts, ${JSON.stringify(LIMITS)}, ${JSON.stringify(RENDEZVOUS_KEY)});`,
+  ];
+  const all = [''];
+  for (const statement of statements) {
+    const last = all.pop() ?? '';
+    all.push(
+      ...(last.length + statement.length > LIMITS.pieceChars ? [last, statement] : [last + statement]),
+    );
+  }
+  return all;
+}
+
+/** Our code in one thread of the target. It is sent when first needed, and goes when its handle does. */
+export class Toolbox {
+  /** Of the handles that last as long as it does. */
+  readonly objectGroup = `autoname-${newId()}`;
+  readonly #channel: Channel;
+  readonly #scripts: Scripts;
+  #installed: Promise<void> | undefined;
+  #furnished: Promise<void> | undefined;
+  #objectId: string | undefined;
+  #contextId: number | undefined;
+
+  constructor(channel: Channel, scripts: Scripts) {
+    this.#channel = channel;
+    this.#scripts = scripts;
+  }
+
+  ready(): Promise<void> {
+    this.#installed ??= this.#install().catch((error: unknown) => {
+      this.#installed = undefined;
+      throw error;
+    });
+    return this.#installed;
+  }
+
+  owns(objectId: string): boolean {
+    return objectId === this.#objectId;
+  }
+
+  /** Of our own context. Known once it is furnished. */
+  get contextId(): number {
+    return this.#contextId ?? 0;
+  }
+
+  /** Sends our code to the context, once. The debugger must be on when this begins. */
+  furnished(): Promise<void> {
+    this.#furnished ??= this.#furnish().catch((error: unknown) => {
+      this.#furnished = undefined;
+      throw error;
+    });
+    return this.#furnished;
+  }
+
+  /** Gives a handle on a new workbench. */
+  async openPort(id: number, objectGroup: string): Promise<string> {
+    const opening = `function () { return this.global.toolbox.open(${id}); ${OWN_CODE}}`;
+    return (await this.#call(opening, objectGroup)).objectId ?? '';
+  }
+
+  /** Calls a method of a workbench, with no handles, in such a way that nothing can pause it. */
+  ask(id: number, request: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
+    return this.#evaluate(`toolbox.ask(${id}, ${JSON.stringify(request)})`, objectGroup);
+  }
+
+  async closePort(id: number): Promise<void> {
+    await this.#evaluate(`toolbox.close(${id})`, this.objectGroup);
+  }
+
+  async release(): Promise<void> {
+    if (this.#installed)
+      await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.objectGroup });
+  }
+
+  /** A script's report is the only way to learn the number of its context. */
+  async #furnish(): Promise<void> {
+    const url = TOOLBOX_URL + newId();
+    const stopListening = this.#scripts.onNew((script) => {
+      if (script.url === url) this.#contextId = script.contextId;
+    });
+    try {
+      for (const piece of pieces()) {
+        const code = JSON.stringify(`'use strict'; ${piece}\n//# sourceURL=${url}`);
+        await this.#call(`function () { this.run(${code}); ${OWN_CODE}}`, this.objectGroup);
+      }
+    } finally {
+      stopListening();
+    }
+  }
+
+  #call(functionDeclaration: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
+    const objectId = this.#objectId ?? '';
+    return resultOf(callOwn(this.#channel, { objectId, functionDeclaration, objectGroup, silent: true }));
+  }
+
+  #evaluate(code: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
+    return resultOf(
+      this.#channel.send('Runtime.evaluate', {
+        expression: code + OWN_CODE,
+        contextId: this.contextId,
+        objectGroup,
+        disableBreaks: true,
+        silent: true,
+      }),
+    );
+  }
+
+  /** Before Node 20.16 and 22.3 only the console's `require` loads a module. Making that runs more of Node. */
+  async #install(loader: 'process.getBuiltinModule' | 'require' = 'process.getBuiltinModule'): Promise<void> {
+    const { result, exceptionDetails } = await this.#channel.send('Runtime.evaluate', {
+      expression: `(${createRealm})('${OWN_SCHEME}realm', ${loader})${OWN_CODE}`,
+      includeCommandLineAPI: loader === 'require',
+      objectGroup: this.objectGroup,
+      disableBreaks: true,
+      silent: true,
+    });
+    if (!exceptionDetails) {
+      this.#objectId = result.objectId;
+      return;
+    }
+    const failure = failureInTarget(exceptionDetails);
+    await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.objectGroup });
+    if (failure.code === 'target-exited') throw failure;
+    if (loader !== 'require') return this.#install('require');
+    throw new AutonameError(
+      'unsupported',
+      "autoname can't run its code in this target. It must be Node.js 20 or later, with `process` and `node:vm` intact.",
+      { cause: failure },
+    );
+  }
+}

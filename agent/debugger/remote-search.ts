@@ -1,0 +1,145 @@
+import type { Protocol } from 'devtools-protocol';
+import { LIMITS } from '../../src/limits.js';
+import { RENDEZVOUS_KEY, rendezvousExpression } from '../../src/resolve/context-transfer.js';
+import { contextOf } from '../../src/resolve/layout.js';
+import type { Job } from '../injected/host.js';
+import type { Methods } from '../injected/search.js';
+import type { PortMethods } from '../injected/search-registry.js';
+import type { Channel } from '../protocol/channel.js';
+import type { Deadline } from '../protocol/deadline.js';
+import { closedByCaller } from '../protocol/failures.js';
+import { callOwn, OWN_CODE, resultOf } from './injected-calls.js';
+import type { Toolbox } from './injected-code.js';
+
+type All = Methods & PortMethods;
+type Input<M extends keyof All> = Parameters<All[M]> extends [] ? null : Parameters<All[M]>[0];
+type JobName = { [M in keyof All]: ReturnType<All[M]> extends Job ? M : never }[keyof All];
+type Output<M extends keyof All> = M extends JobName ? boolean : ReturnType<All[M]>;
+
+/** A handle on a workbench. Only handles of the same session and context can be passed through it. */
+export interface Door {
+  channel: Channel;
+  objectId: string;
+}
+
+/** The calls into one look-up's workbench in the target. Each is written at once, so several make one flight. */
+export class Workbench {
+  readonly id: number;
+  /** Of every handle that the look-up makes. */
+  readonly objectGroup: string;
+  readonly #toolbox: Toolbox;
+  readonly #home: Door;
+  readonly #deadline: Deadline;
+
+  constructor(id: number, objectGroup: string, toolbox: Toolbox, home: Door, deadline: Deadline) {
+    this.id = id;
+    this.objectGroup = objectGroup;
+    this.#toolbox = toolbox;
+    this.#home = home;
+    this.#deadline = deadline;
+  }
+
+  /** The program's main context. */
+  get contextId(): number {
+    return contextOf(this.#home.objectId);
+  }
+
+  /** As `ask`, with no deadline. */
+  async post<M extends keyof All>(
+    method: M,
+    input: Input<M>,
+    handles: readonly string[] = [],
+    door: Door = this.#home,
+  ): Promise<Output<M>> {
+    const request = JSON.stringify([method, input]);
+    const { value } = await (handles.length === 0
+      ? this.#toolbox.ask(this.id, request, this.objectGroup)
+      : call(door, 'ask', request, handles, this.objectGroup));
+    // Nothing answers once the visit has been closed.
+    if (value === undefined) throw closedByCaller();
+    return JSON.parse(value as string) as Output<M>;
+  }
+
+  ask<M extends keyof All>(
+    method: M,
+    input: Input<M>,
+    handles?: readonly string[],
+    door?: Door,
+  ): Promise<Output<M>> {
+    return this.#deadline.race(this.post(method, input, handles, door));
+  }
+
+  /** Gives a handle on the result, or '' if that is no object. */
+  async fetch<M extends keyof All>(
+    method: M,
+    input: Input<M>,
+    objectGroup = this.objectGroup,
+    handles: readonly string[] = [],
+  ): Promise<string> {
+    const { objectId = '' } = await this.#deadline.race(
+      call(this.#home, 'fetch', JSON.stringify([method, input]), handles, objectGroup),
+    );
+    return objectId;
+  }
+
+  /** Runs a job slice by slice. Gives `false` if it was broken off because `isOver` said so. */
+  async work<M extends JobName>(
+    method: M,
+    input: Input<M>,
+    handles?: readonly string[],
+    isOver: () => boolean = () => false,
+  ): Promise<boolean> {
+    let isDone: boolean = await this.ask(method, input, handles);
+    while (!isDone && !isOver()) isDone = await this.ask('advance', null);
+    return isDone;
+  }
+
+  /** Keeps a finished program for as long as we may need to parse a text of this length. */
+  async allowForParsing(chars: number): Promise<void> {
+    const parsingMs = chars / LIMITS.parsedCharsPerMs;
+    if (parsingMs > LIMITS.leaveStepMs) await this.ask('extendStay', LIMITS.stayMs + parsingMs);
+  }
+
+  /** A way in for handles of another context or session; `undefined` if that context hides Node's `require`. */
+  async doorFor(objectId: string, channel: Channel = this.#home.channel): Promise<Door | undefined> {
+    const contextId = contextOf(objectId);
+    if (contextId === this.contextId && channel === this.#home.channel) return this.#home;
+    try {
+      await this.ask('publish', null);
+      const { result, exceptionDetails } = await this.#deadline.race(
+        channel.send('Runtime.evaluate', {
+          expression: rendezvousExpression(`${RENDEZVOUS_KEY}.${this.id}`) + OWN_CODE,
+          contextId,
+          objectGroup: this.objectGroup,
+          includeCommandLineAPI: true,
+          disableBreaks: true,
+          silent: true,
+        }),
+      );
+      return result.objectId === undefined || exceptionDetails
+        ? undefined
+        : { channel, objectId: result.objectId };
+    } finally {
+      this.post('withdraw', null).catch(() => {});
+    }
+  }
+}
+
+/** The request is part of the code, since as an argument V8 would compile it as a script of its own. */
+function call(
+  { channel, objectId }: Door,
+  entry: 'ask' | 'fetch',
+  request: string,
+  handles: readonly string[],
+  objectGroup: string,
+): Promise<Protocol.Runtime.RemoteObject> {
+  return resultOf(
+    callOwn(channel, {
+      objectId,
+      functionDeclaration: `function () { return this.${entry}(${JSON.stringify(request)}, arguments); ${OWN_CODE}}`,
+      arguments: handles.map((handle) => ({ objectId: handle })),
+      objectGroup,
+      silent: true,
+    }),
+  );
+}

@@ -1,0 +1,81 @@
+import { isDependency } from '../../src/resolve/naming-rule.js';
+import { isInternal } from '../../src/source/autoname-code.js';
+import { readLocalFiles, textOnDisk } from '../../src/source/disk.js';
+import { type ListedScript, listedScript } from '../../src/source/listed-script.js';
+import { Script } from '../../src/source/script.js';
+import type { ScriptCache } from '../../src/source/script-cache.js';
+import { runAsync } from '../../src/steps.js';
+import type { Channel } from '../protocol/channel.js';
+import type { Deadline } from '../protocol/deadline.js';
+import { isRefusal } from '../protocol/session.js';
+import type { Workbench } from './remote-search.js';
+
+/** Whether a script is a file of the program itself, and not a dependency, Node's, or evaluated code. */
+export function isOwnScript({ url }: ListedScript): boolean {
+  return url !== '' && !isInternal(url) && !isDependency(url);
+}
+
+/** The scripts of one thread, as far as the debugger has reported them. */
+export class Scripts {
+  readonly listed = new Map<string, ListedScript>();
+  readonly #channel: Channel;
+  readonly #cache: ScriptCache;
+  readonly #listeners = new Set<(script: ListedScript) => void>();
+
+  constructor(channel: Channel, cache: ScriptCache) {
+    this.#channel = channel;
+    this.#cache = cache;
+    channel.on('Debugger.scriptParsed', (event) => {
+      // Turning the debugger on again reports them all again.
+      if (this.listed.has(event.scriptId)) return;
+      const script = listedScript(event);
+      this.listed.set(script.scriptId, script);
+      for (const listener of this.#listeners) listener(script);
+    });
+  }
+
+  /** Returns the way to stop listening. */
+  onNew(listener: (script: ListedScript) => void): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  isInternal(scriptId: string): boolean {
+    return isInternal(this.listed.get(scriptId)?.url ?? '');
+  }
+
+  withUrl(url: string): ListedScript | undefined {
+    for (const script of this.listed.values()) if (script.url === url) return script;
+    return undefined;
+  }
+
+  /** `null` if the target no longer has it. */
+  async text(scriptId: string, deadline: Deadline): Promise<string | null> {
+    try {
+      return (await deadline.race(this.#channel.send('Debugger.getScriptSource', { scriptId }))).scriptSource;
+    } catch (error) {
+      if (isRefusal(error)) return null;
+      throw error;
+    }
+  }
+
+  /** Reads a script and its map: from our own disk if that has the very same script, else from the target. */
+  async load(scriptId: string, bench: Workbench, deadline: Deadline): Promise<Script | null> {
+    const listed = this.listed.get(scriptId);
+    if (!listed) return null;
+    const known = this.#cache.get(listed.key);
+    if (known) return known;
+
+    const local = textOnDisk(listed);
+    const text = local ?? (await this.text(scriptId, deadline));
+    if (text === null) return null;
+    const readFiles = async (urls: string[]): Promise<(string | null)[]> => {
+      const near = local === undefined ? [] : readLocalFiles(urls);
+      return urls.every((_, index) => typeof near[index] === 'string') ? near : bench.ask('readFiles', urls);
+    };
+    const script = await runAsync(Script.load(listed, text, readFiles));
+    this.#cache.add(listed.key, script);
+    await bench.allowForParsing(script.size);
+    return script;
+  }
+}

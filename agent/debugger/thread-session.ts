@@ -1,0 +1,105 @@
+import { LIMITS } from '../../src/limits.js';
+import type { Script } from '../../src/source/script.js';
+import type { Progress } from '../api.js';
+import type { Commands } from '../protocol/channel.js';
+import { Deadline } from '../protocol/deadline.js';
+import { closedByCaller } from '../protocol/failures.js';
+import type { Pause } from './breakpoints.js';
+import { newId } from './injected-code.js';
+import { Workbench } from './remote-search.js';
+import type { Thread } from './thread.js';
+import type { Turnstile } from './write-queue.js';
+
+/** One look-up's stay in one thread. It owns the debugger's use and every handle, and `close` returns them. */
+export class Visit {
+  readonly thread: Thread;
+  readonly deadline: Deadline;
+  readonly turnstile: Turnstile;
+  readonly tell: (progress: Progress) => void;
+  /** Each pause that the look-up has made or used. */
+  readonly pauses: Pause[] = [];
+  /** The thread did not answer when the visit ended. */
+  wasIgnored = false;
+  readonly #scripts = new Map<string, Promise<Script | null>>();
+  readonly #id = newId();
+  readonly #objectGroup = `autoname-${this.#id}`;
+  #bench: Workbench | undefined;
+  #usesDebugger = false;
+  #hasPort = false;
+  #closing: Promise<void> | undefined;
+
+  constructor(thread: Thread, deadline: Deadline, turnstile: Turnstile, tell: (progress: Progress) => void) {
+    this.thread = thread;
+    this.deadline = deadline;
+    this.turnstile = turnstile;
+    this.tell = tell;
+  }
+
+  get bench(): Workbench {
+    if (!this.#bench) throw new Error('The visit has not been opened.');
+    return this.#bench;
+  }
+
+  async open(): Promise<this> {
+    const { thread, deadline } = this;
+    await thread.started(deadline);
+    await deadline.race(thread.toolbox.ready());
+    if (this.#closing) throw closedByCaller();
+    this.#usesDebugger = true;
+    await deadline.race(thread.pauses.debugger.acquire());
+    if (this.#closing) throw closedByCaller();
+    await deadline.race(thread.toolbox.furnished());
+    if (this.#closing) throw closedByCaller();
+    this.#hasPort = true;
+    const objectId = await deadline.race(thread.toolbox.openPort(this.#id, this.#objectGroup));
+    const home = { channel: thread.channel, objectId };
+    this.#bench = new Workbench(this.#id, this.#objectGroup, thread.toolbox, home, deadline);
+    return this;
+  }
+
+  send<M extends keyof Commands>(
+    method: M,
+    ...params: Commands[M]['paramsType']
+  ): Promise<Commands[M]['returnType']> {
+    return this.deadline.race(this.thread.channel.send(method, ...params));
+  }
+
+  /** `null` if the target no longer has it. */
+  script(scriptId: string): Promise<Script | null> {
+    // The cache may drop a script, and variables compare by identity, so each is read once a visit.
+    const script =
+      this.#scripts.get(scriptId) ?? this.thread.scripts.load(scriptId, this.bench, this.deadline);
+    this.#scripts.set(scriptId, script);
+    return script;
+  }
+
+  /** Runs `work` with a group for handles that are no use afterwards. */
+  async withScratch<T>(work: (objectGroup: string) => Promise<T>): Promise<T> {
+    const objectGroup = `${this.#objectGroup}-${newId()}`;
+    try {
+      return await work(objectGroup);
+    } finally {
+      this.thread.channel.send('Runtime.releaseObjectGroup', { objectGroup }).catch(() => {});
+    }
+  }
+
+  /** Bounded in time, and never fails: a target that answers too late still gets every command, in order. */
+  close(): Promise<void> {
+    this.#closing ??= this.#leave();
+    return this.#closing;
+  }
+
+  async #leave(): Promise<void> {
+    const { channel, pauses, toolbox } = this.thread;
+    const leaving = new Deadline(LIMITS.leaveStepMs);
+    await leaving.race(pauses.settled).catch(() => {});
+    const steps = [
+      this.#hasPort && toolbox.closePort(this.#id),
+      channel.send('Runtime.releaseObjectGroup', { objectGroup: this.#objectGroup }),
+      this.#usesDebugger && pauses.debugger.release(),
+    ];
+    await leaving.race(Promise.allSettled(steps)).catch(() => {
+      this.wasIgnored = true;
+    });
+  }
+}

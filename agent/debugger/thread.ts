@@ -1,0 +1,54 @@
+import type { ScriptCache } from '../../src/source/script-cache.js';
+import type { Channel } from '../protocol/channel.js';
+import type { Deadline } from '../protocol/deadline.js';
+import { poll } from '../protocol/poll.js';
+import { OWN_CODE } from './injected-calls.js';
+import { Toolbox } from './injected-code.js';
+import { Pauses } from './pauses.js';
+import { Gates } from './script-load-breakpoints.js';
+import { Scripts } from './scripts.js';
+
+const HAS_LOADER = `!!globalThis.process?.moduleLoadList?.includes('NativeModule internal/modules/cjs/loader')${OWN_CODE}`;
+
+/** One thread of the target, and what all look-ups in it share. */
+export class Thread {
+  readonly channel: Channel;
+  /** As `worker_threads` counts them: 0 is the main thread. */
+  readonly id: number;
+  readonly scripts: Scripts;
+  readonly pauses: Pauses;
+  readonly gates: Gates;
+  readonly toolbox: Toolbox;
+  /** The latest heap snapshot is one that we took, so any id that the user has is from an earlier one. */
+  hasOwnHeapIds = false;
+  /** A snapshot's pieces don't say whose they are, so the next one waits for this. */
+  lastSnapshot: Promise<unknown> = Promise.resolve();
+  #mayBeStarting: boolean;
+
+  constructor(channel: Channel, id: number, cache: ScriptCache, mayBeStarting = false) {
+    this.#mayBeStarting = mayBeStarting;
+    this.channel = channel;
+    this.id = id;
+    this.scripts = new Scripts(channel, cache);
+    this.pauses = new Pauses(channel, this.scripts);
+    this.gates = new Gates(this.pauses.breakpoints);
+    this.toolbox = new Toolbox(channel, this.scripts);
+    channel.on('HeapProfiler.addHeapSnapshotChunk', () => {
+      this.hasOwnHeapIds = false;
+    });
+  }
+
+  /** Our commands interrupt a new worker at any point, also while Node is half way through loading a module of ours. */
+  async started(deadline: Deadline): Promise<void> {
+    if (!this.#mayBeStarting) return;
+    await poll(deadline, async () => {
+      const { result } = await this.channel.send('Runtime.evaluate', {
+        expression: HAS_LOADER,
+        disableBreaks: true,
+        silent: true,
+      });
+      return result.value === false ? undefined : true;
+    });
+    this.#mayBeStarting = false;
+  }
+}

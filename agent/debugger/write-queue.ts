@@ -1,0 +1,22 @@
+import { LIMITS } from '../../src/limits.js';
+import { Deadline } from '../protocol/deadline.js';
+
+/**
+ * Lets the large flights of one connection go one at a time. If they piled up unread, TCP would cut them anew: see
+ * `framing.ts`.
+ */
+export class Turnstile {
+  #last: Promise<unknown> = Promise.resolve();
+
+  /** Resolves when it is the caller's turn, with the way to say that the target has read its flight. */
+  async turn(): Promise<() => void> {
+    let isRead = (): void => {};
+    const reading = new Promise<void>((resolve) => {
+      isRead = resolve;
+    });
+    const before = this.#last;
+    this.#last = before.then(() => new Deadline(LIMITS.flightReadMs).race(reading)).catch(() => {});
+    await before;
+    return isRead;
+  }
+}

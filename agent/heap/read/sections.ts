@@ -1,0 +1,108 @@
+import type { HeapGraph } from '../graph/heap-graph.js';
+import type { StringTable } from '../graph/string-table.js';
+import { damaged, otherKind } from './bad-snapshot.js';
+import { GraphBuilder } from './graph-builder.js';
+import { readLayout } from './layout.js';
+import { NumberScanner } from './number-scanner.js';
+import { BYTE, type Scanner } from './scanner.js';
+import { StringScanner } from './string-scanner.js';
+import { ValueScanner } from './value-scanner.js';
+
+const ADD_ROWS = { nodes: 'addNodes', edges: 'addEdges', locations: 'addLocations' } as const;
+type Table = keyof typeof ADD_ROWS;
+
+const CPU_PROFILE = 'a CPU profile (.cpuprofile)';
+
+/** Top-level keys that give away the files most often mistaken for a heap snapshot. */
+const OTHER_KINDS = new Map([
+  ['head', 'a sampling heap profile (.heapprofile)'],
+  ['timeDeltas', CPU_PROFILE],
+  ['traceEvents', 'a performance trace'],
+  ['javascriptHeap', 'a diagnostic report'],
+]);
+
+/** Knows what each top-level member of a snapshot is for. They may come in any order. */
+export class Sections {
+  readonly #inputBytes: number;
+  readonly #seen = new Set<string>();
+  /** Numbers that came before the header, which says what they mean. */
+  readonly #early = new Map<Table, Int32Array[]>();
+  #builder: GraphBuilder | undefined;
+  #strings: StringTable | undefined;
+
+  constructor(inputBytes: number) {
+    this.#inputBytes = inputBytes;
+  }
+
+  /** Whether anything so far belongs in a heap snapshot. */
+  get recognised(): boolean {
+    return this.#seen.size > 0;
+  }
+
+  /** The scanner for the array under `key`, to start after its `[`, if it is one of a snapshot's. */
+  openArray(key: string): Scanner | undefined {
+    if (key !== 'strings' && !Object.hasOwn(ADD_ROWS, key)) return undefined;
+    this.#note(key);
+    if (key !== 'strings') return this.#openTable(key as Table);
+    return new StringScanner(this.#builder?.expectedNodes ?? 0, (strings) => {
+      this.#strings = strings;
+    });
+  }
+
+  openValue(key: string): Scanner {
+    const kind = this.#builder ? undefined : OTHER_KINDS.get(key);
+    if (kind) throw otherKind(kind);
+    if (key !== 'snapshot') return new ValueScanner();
+    this.#note(key);
+    return new ValueScanner((header) => this.#takeHeader(header));
+  }
+
+  finish(): HeapGraph {
+    if (!this.#builder) throw otherKind('JSON of another kind');
+    if (!this.#strings) throw damaged('it has no "strings"');
+    return this.#builder.finish(this.#strings);
+  }
+
+  #note(key: string): void {
+    if (this.#seen.has(key)) throw damaged(`it has "${key}" twice`);
+    this.#seen.add(key);
+  }
+
+  #openTable(table: Table): Scanner {
+    const builder = this.#builder;
+    const early: Int32Array[] = [];
+    if (!builder) this.#early.set(table, early);
+    return new NumberScanner({
+      onRows: (numbers, length) => {
+        if (builder) return builder[ADD_ROWS[table]](numbers, length);
+        early.push(numbers.slice(0, length));
+        return length;
+      },
+      onEnd: (leftOver) => checkWhole(table, leftOver),
+      onStray: (byte) => {
+        if (builder) throw damaged(`"${table}" holds something other than whole numbers`);
+        throw otherKind(table === 'nodes' && byte === BYTE.openBrace ? CPU_PROFILE : 'JSON of another kind');
+      },
+    });
+  }
+
+  #takeHeader(header: unknown): void {
+    const builder = new GraphBuilder(readLayout(header), this.#inputBytes);
+    this.#builder = builder;
+    for (const [table, batches] of this.#early) {
+      let rest = new Int32Array(0);
+      for (const batch of batches) {
+        const numbers = new Int32Array(rest.length + batch.length);
+        numbers.set(rest);
+        numbers.set(batch, rest.length);
+        rest = numbers.subarray(builder[ADD_ROWS[table]](numbers, numbers.length));
+      }
+      checkWhole(table, rest.length);
+    }
+    this.#early.clear();
+  }
+}
+
+function checkWhole(table: Table, leftOver: number): void {
+  if (leftOver > 0) throw damaged(`"${table}" ends in the middle of a row`);
+}

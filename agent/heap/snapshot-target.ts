@@ -1,0 +1,44 @@
+import { AutonameError } from '../../src/errors.js';
+import type { Report } from '../../src/results.js';
+import type { LookupOptions, Subject, Unchecked, WaitOptions } from '../api.js';
+import { SnapshotLookup } from './query/lookup.js';
+import { readSnapshotFile } from './read/snapshot-file.js';
+
+/** A `.heapsnapshot` file, gzipped or not, in place of a process. Reading has no time limit unless one is given. */
+export async function openSnapshot(file: string, options: WaitOptions = {}): Promise<Unchecked> {
+  return new SnapshotTarget(new SnapshotLookup(await readSnapshotFile(file, options)));
+}
+
+class SnapshotTarget implements Unchecked {
+  #lookup: SnapshotLookup | undefined;
+
+  constructor(lookup: SnapshotLookup) {
+    this.#lookup = lookup;
+  }
+
+  async lookup(subject: Subject, options: LookupOptions = {}): Promise<Report> {
+    if (!this.#lookup) throw new AutonameError('closed', 'This snapshot has been closed. Open it again.');
+    if ('objectId' in subject) {
+      throw unsupported('An objectId belongs to a connection, and a snapshot has none. Use a heapId.');
+    }
+    if (options.at !== undefined || options.if !== undefined) {
+      throw unsupported(
+        'Nothing runs in a snapshot, so there is no line to wait for. Leave out --at and --if, or attach to the process.',
+      );
+    }
+    return this.#lookup.answer(subject, options);
+  }
+
+  async send(): Promise<never> {
+    throw unsupported('A snapshot takes no protocol commands. Attach to the process to send them.');
+  }
+
+  /** The file is closed already; this lets go of the memory. */
+  async close(): Promise<void> {
+    this.#lookup = undefined;
+  }
+}
+
+function unsupported(message: string): AutonameError {
+  return new AutonameError('unsupported', message);
+}

@@ -1,0 +1,105 @@
+import { applyNamingRule, type Candidate } from '../../src/resolve/naming-rule.js';
+import type { Traits } from '../../src/resolve/probe.js';
+import { type Findings, findOnStack } from '../../src/resolve/resolver.js';
+import type { Stack } from '../../src/resolve/stack.js';
+import { type Sighting, sightingsOf } from '../../src/resolve/variable-matches.js';
+import { runAsync } from '../../src/steps.js';
+import type { Subjects } from './subject/subjects.js';
+import type { Scene } from './thread-state.js';
+import { closureVariables, type OffStack } from './wide/variables.js';
+
+/** The variables that hold each of a thread's subjects, as far as they have been searched. */
+export class Bindings {
+  readonly #scene: Scene;
+  readonly #subjects: Subjects;
+  readonly #traits = new Map<number, Traits>();
+  readonly #onStack = new Map<number, Findings>();
+  readonly #offStack = new Map<number, OffStack[]>();
+  #stack: Stack | undefined;
+
+  constructor(scene: Scene, subjects: Subjects) {
+    this.#scene = scene;
+    this.#subjects = subjects;
+  }
+
+  /** Searches the frames and the global object for the subjects from `from` on. */
+  async searchStack(from: number): Promise<void> {
+    const stack = await this.#scene.scanStack();
+    this.#stack = stack;
+    const sightings = new Map<number, Sighting[]>();
+    for (const slot of stack.layout.globalSlots) {
+      for (const [, subject] of stack.scans[slot]?.hits ?? []) sightings.set(subject, []);
+    }
+    // The source may show a variable that V8 does not.
+    if (this.#subjects.count === 1) sightings.set(0, []);
+    for (const sighting of await runAsync(sightingsOf(stack))) {
+      sightings.set(sighting.subject, sightings.get(sighting.subject) ?? []);
+      sightings.get(sighting.subject)?.push(sighting);
+    }
+    await this.#examine([...sightings].filter(([subject]) => subject >= from));
+  }
+
+  async searchClosures(from: number): Promise<void> {
+    for (const [subject, found] of await closureVariables(this.#scene, from))
+      this.#offStack.set(subject, found);
+  }
+
+  /** Makes `traitsOf` and the warnings ready for these subjects. */
+  complete(subjects: readonly number[]): Promise<void> {
+    return this.#examine(
+      subjects.filter((subject) => !this.#onStack.has(subject)).map((subject) => [subject, []]),
+    );
+  }
+
+  traitsOf(subject: number): Traits | undefined {
+    return this.#traits.get(subject);
+  }
+
+  nameOf(subject: number, inner: boolean): string | null {
+    return applyNamingRule(this.findingsOf(subject).candidates, inner).name;
+  }
+
+  findingsOf(subject: number): Findings {
+    const onStack = this.#onStack.get(subject);
+    const candidates = [...(onStack?.candidates ?? [])];
+    const isPrimitive = this.#traits.get(subject)?.hasIdentity === false;
+    const offStack = (isPrimitive ? this.#subjects.origins : this.#offStack)?.get(subject) ?? [];
+    for (const { candidate } of offStack) {
+      if (candidates.some((other) => isSameVariable(other, candidate))) continue;
+      candidates.push(
+        isPrimitive ? { ...candidate, binding: { ...candidate.binding, evidence: 'source' } } : candidate,
+      );
+    }
+    const warnings = () => [
+      ...(onStack?.warnings() ?? []),
+      ...offStack.flatMap(({ warning }) => warning ?? []),
+    ];
+    return { candidates, warnings };
+  }
+
+  async #examine(subjects: readonly [number, Sighting[]][]): Promise<void> {
+    const stack = this.#stack;
+    if (subjects.length === 0 || !stack) return;
+    const all = await this.#scene.visit.bench.ask(
+      'traits',
+      subjects.map(([subject]) => subject),
+    );
+    for (const [index, [subject, sightings]] of subjects.entries()) {
+      const traits = all[index] as Traits;
+      const handover = subject === 0 ? this.#subjects.handover : undefined;
+      this.#traits.set(subject, traits);
+      this.#onStack.set(
+        subject,
+        await runAsync(findOnStack(stack, sightings, { subject, traits, handover })),
+      );
+    }
+  }
+}
+
+/** A variable is seen through every function that shares its scope, and through the frames too. */
+function isSameVariable({ binding: a, declarationOrder }: Candidate, other: Candidate): boolean {
+  const b = other.binding;
+  return (
+    a.name === b.name && a.file === b.file && (a.line === null || declarationOrder === other.declarationOrder)
+  );
+}

@@ -1,0 +1,90 @@
+import { setImmediate } from 'node:timers/promises';
+import { AutonameError } from '../../../src/errors.js';
+import type { Thread } from '../../debugger/thread.js';
+import { hasCode } from '../../protocol/failures.js';
+import type { Tour } from '../lookup-session.js';
+import { Scene } from '../thread-state.js';
+import { type LineQuestion, LineWatch } from './line-watch.js';
+
+/** Waits until any thread runs the line. A program that waits for a debugger is started. */
+export async function awaitLine(tour: Tour, question: LineQuestion): Promise<Scene> {
+  const { deadline, main } = tour;
+  const watches: LineWatch[] = [];
+  let isOver = false;
+  let [onHit, onFailure] = [(_: Scene): void => {}, (_: unknown): void => {}];
+  const hit = new Promise<Scene>((resolve, reject) => {
+    [onHit, onFailure] = [resolve, reject];
+  });
+  hit.catch(() => {});
+
+  const watch = async (thread: Thread): Promise<void> => {
+    const fail = (error: unknown): void => {
+      // Workers come and go, and one may be blocked for as long as it likes.
+      if (thread === main || !hasCode(error, 'target-exited', 'timeout', 'closed')) onFailure(error);
+    };
+    try {
+      const visit = await tour.visit(thread);
+      if (isOver) return;
+      const lineWatch = new LineWatch(visit, question);
+      watches.push(lineWatch);
+      lineWatch.hit.then((capture) => onHit(new Scene(visit, capture)), fail);
+      await lineWatch.start();
+    } catch (error) {
+      fail(error);
+    }
+  };
+
+  try {
+    const isWaiting = await tour.isWaiting();
+    const arming = [watch(main)];
+    const onWorker = (worker: Thread): Promise<void> => {
+      const armed = watch(worker);
+      arming.push(
+        tour.visitPromptly(worker).then(
+          () => armed,
+          () => {},
+        ),
+      );
+      return armed;
+    };
+    await tour.meetWorkers(onWorker, isWaiting);
+    // Raced with the hit, so that a failure need not wait for the rest.
+    await Promise.race([Promise.all(arming), hit]);
+    if (isWaiting) await tour.startProgram();
+    const note = isWaiting || watches.some(({ hasFile }) => hasFile) ? '' : ' (the file is not loaded yet)';
+    tour.tell({ stage: 'waiting', message: `Waiting for ${question.place.label} to run${note}` });
+
+    // A turn later, so that a hit in the program's last moment comes first.
+    void tour.finishing
+      .then(() => setImmediate())
+      .then(() => {
+        if (!watches.some(({ isSprung }) => isSprung))
+          onFailure(notRun(question, watches, 'target-exited', 'before the program ended'));
+      });
+    return await deadline.race(hit, () => notRun(question, watches, 'timeout', `within ${deadline.label}`));
+  } finally {
+    isOver = true;
+    for (const lineWatch of watches) lineWatch.stop();
+  }
+}
+
+function notRun(
+  { place, condition }: LineQuestion,
+  watches: readonly LineWatch[],
+  code: 'timeout' | 'target-exited',
+  when: string,
+): AutonameError {
+  if (watches.some(({ hasFile }) => hasFile)) {
+    const how = condition ? ` with ${condition.label} true` : '';
+    const next =
+      code === 'timeout'
+        ? 'Make it run, say with a request, or allow more time.'
+        : 'Choose a line that it runs.';
+    return new AutonameError(code, `${place.label} did not run${how} ${when}. ${next}`);
+  }
+  const [problem] = watches.flatMap(({ mapProblems }) => [...mapProblems]);
+  const next = problem
+    ? `The source map of ${problem}: build again, or give the generated file and line.`
+    : 'Check the path: its last segments are enough, and a compiled file needs its source map.';
+  return new AutonameError('no-such-file', `No file ${place.file} was loaded ${when}. ${next}`);
+}

@@ -1,0 +1,99 @@
+import type { Breakpoint, BreakpointPlace, CallFrames, Pause } from '../../debugger/breakpoints.js';
+import { OWN_CODE } from '../../debugger/injected-calls.js';
+import type { Visit } from '../../debugger/thread-session.js';
+import { hasCode } from '../../protocol/failures.js';
+import { isRefusal } from '../../protocol/session.js';
+import { type Capture, capturePause, type InFrame } from '../capture.js';
+import { explained, failureOf, guarded, NotDefined } from '../subject/evaluation.js';
+
+export interface TrapPlan {
+  place: BreakpointPlace;
+  expression: InFrame | undefined;
+  condition: InFrame | undefined;
+  /** Decides whether a pause here counts. A promise means that it does not, and holds the pause meanwhile. */
+  admit(callFrames: CallFrames): boolean | Promise<void>;
+  onCapture(finish: () => Promise<Capture>, callFrames: CallFrames): void;
+  onFailure(error: unknown): void;
+}
+
+/**
+ * One breakpoint and its condition. V8 evaluates a condition without a pause, but also without a check for
+ * side effects or typing errors. So we evaluate it ourselves at first, and hand it to V8 once it has passed.
+ * One with a call stays with us: that call may be reached, or may write, only on a later run.
+ */
+export class Trap {
+  readonly #visit: Visit;
+  readonly #plan: TrapPlan;
+  #breakpoint: Breakpoint | undefined;
+  #retiring: Breakpoint | undefined;
+  #isTrusted: boolean;
+
+  constructor(visit: Visit, plan: TrapPlan) {
+    this.#visit = visit;
+    this.#plan = plan;
+    this.#isTrusted = plan.condition?.expression.allowSideEffects ?? true;
+  }
+
+  arm(): Promise<void> {
+    const { place, condition } = this.#plan;
+    const isTrusted = this.#isTrusted;
+    const earlier = this.#breakpoint;
+    this.#breakpoint = this.#visit.thread.pauses.breakpoints.add(
+      { ...place, condition: condition && isTrusted ? condition.code + OWN_CODE : '' },
+      (callFrames, pause) => this.spring(callFrames, pause, isTrusted),
+    );
+    // The old one stays until the new one is set, and what it catches meanwhile still counts.
+    const { armed } = this.#breakpoint;
+    this.#retiring = earlier;
+    void armed.catch(() => {}).then(() => earlier?.remove());
+    return armed;
+  }
+
+  disarm(): void {
+    this.#retiring?.remove();
+    this.#breakpoint?.remove();
+    this.#breakpoint = undefined;
+  }
+
+  /** `isChecked` if V8 has found the condition true. */
+  spring(callFrames: CallFrames, pause: Pause, isChecked: boolean): Promise<void> | undefined {
+    const { admit, condition, expression, onCapture } = this.#plan;
+    const admitted = this.#breakpoint !== undefined && admit(callFrames);
+    if (admitted !== true) return admitted || undefined;
+    const visit = this.#visit;
+    if (!condition || isChecked) {
+      onCapture(capturePause(visit, callFrames, pause, expression), callFrames);
+      return undefined;
+    }
+    const verdict = visit.thread.channel.send('Debugger.evaluateOnCallFrame', {
+      ...guarded(visit, condition.expression),
+      callFrameId: callFrames[0]?.callFrameId ?? '',
+      expression: `!!${condition.code}${OWN_CODE}`,
+    });
+    // Kept in case the condition holds: waiting for the verdict would cost the target a round trip.
+    const finish = capturePause(visit, callFrames, pause, expression);
+    const isSamePause = visit.thread.pauses.mark();
+    verdict.then(
+      ({ result, exceptionDetails }) => {
+        const failure = exceptionDetails && failureOf(exceptionDetails, condition.expression);
+        if (!this.#breakpoint || !isSamePause()) return;
+        if (failure instanceof NotDefined || hasCode(failure, 'side-effects')) this.#plan.onFailure(failure);
+        else if (!failure && result.value === true) onCapture(finish, callFrames);
+        else this.#trust();
+      },
+      (error: unknown) => {
+        const failure = explained(error, condition.expression);
+        // A refusal means that somebody ended the pause first.
+        if (!isRefusal(failure)) this.#plan.onFailure(failure);
+      },
+    );
+    return undefined;
+  }
+
+  #trust(): void {
+    this.#visit.bench.post('discard', null).catch(() => {});
+    if (this.#isTrusted || !this.#plan.condition?.expression.onlyReads) return;
+    this.#isTrusted = true;
+    this.arm();
+  }
+}

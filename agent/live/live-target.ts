@@ -1,0 +1,77 @@
+import { LIMITS } from '../../src/limits.js';
+import type { Report } from '../../src/results.js';
+import { ScriptCache } from '../../src/source/script-cache.js';
+import type { LookupOptions, Subject, Unchecked, WaitOptions } from '../api.js';
+import { Acks } from '../debugger/acknowledger.js';
+import { Thread } from '../debugger/thread.js';
+import { WorkerPool } from '../debugger/worker-pool.js';
+import { Turnstile } from '../debugger/write-queue.js';
+import type { Connection } from '../protocol/channel.js';
+import { Deadline } from '../protocol/deadline.js';
+import { closedByCaller, hasCode } from '../protocol/failures.js';
+import { lookUp } from './look-up.js';
+import { type Attachment, Tour } from './lookup-session.js';
+import { type Question, questionOf } from './request.js';
+
+/** A running process. */
+export class LiveTarget implements Unchecked {
+  readonly #attachment: Attachment;
+  readonly #tours = new Map<Tour, Promise<unknown>>();
+  #closing: Promise<void> | undefined;
+
+  constructor(connection: Connection, isLaunched = false) {
+    const { channel } = connection;
+    const cache = new ScriptCache();
+    const [main, workers] = [new Thread(channel, 0, cache), new WorkerPool(channel, cache)];
+    this.#attachment = {
+      connection,
+      main,
+      workers,
+      acks: new Acks(channel, () => main.pauses.isAsking),
+      turnstile: new Turnstile(),
+      isLaunched,
+    };
+  }
+
+  async lookup(subject: Subject, options: LookupOptions = {}): Promise<Report> {
+    return this.answer(questionOf(subject, options), options);
+  }
+
+  async answer(question: Question, options: WaitOptions): Promise<Report> {
+    if (this.#closing) throw closedByCaller();
+    const tour = new Tour(this.#attachment, options);
+    const answer = lookUp(tour, question).finally(async () => {
+      await tour.close();
+      this.#tours.delete(tour);
+    });
+    this.#tours.set(tour, answer);
+    return answer.catch((error: unknown) => {
+      throw this.#closing && !options.signal?.aborted && hasCode(error, 'aborted') ? closedByCaller() : error;
+    });
+  }
+
+  async send<Result>(method: string, params: object = {}, options: WaitOptions = {}): Promise<Result> {
+    if (this.#closing) throw closedByCaller();
+    const deadline = new Deadline(options.timeoutMs ?? LIMITS.defaultTimeoutMs, options.signal);
+    deadline.throwIfAborted();
+    const { channel } = this.#attachment.connection;
+    // The caller may use any method, also one that the protocol's types lack.
+    const send = channel.send.bind(channel) as (method: string, params: object) => Promise<Result>;
+    return deadline.race(send(method, params));
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= this.#leave();
+    return this.#closing;
+  }
+
+  async #leave(): Promise<void> {
+    const { connection, main } = this.#attachment;
+    for (const tour of this.#tours.keys()) tour.cancel();
+    await Promise.allSettled(this.#tours.values());
+    // Our own session's handles go with it.
+    if (connection.url === null)
+      await new Deadline(LIMITS.leaveStepMs).race(main.toolbox.release()).catch(() => {});
+    await connection.close();
+  }
+}

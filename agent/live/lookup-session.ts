@@ -1,0 +1,129 @@
+import { setMaxListeners } from 'node:events';
+import { LIMITS } from '../../src/limits.js';
+import type { Progress, WaitOptions } from '../api.js';
+import type { Acks } from '../debugger/acknowledger.js';
+import type { Thread } from '../debugger/thread.js';
+import { Visit } from '../debugger/thread-session.js';
+import type { WorkerListener, WorkerPool } from '../debugger/worker-pool.js';
+import type { Turnstile } from '../debugger/write-queue.js';
+import type { Connection } from '../protocol/channel.js';
+import { Deadline } from '../protocol/deadline.js';
+import { hasStarted } from '../protocol/program-state.js';
+
+/** What all look-ups on one connection share. */
+export interface Attachment {
+  connection: Connection;
+  main: Thread;
+  workers: WorkerPool;
+  acks: Acks;
+  turnstile: Turnstile;
+  /** We launched the program, so starting it is up to us. */
+  isLaunched: boolean;
+}
+
+/** One look-up's visits to the target's threads. `close` ends them all, and whatever still waits on them. */
+export class Tour {
+  readonly deadline: Deadline;
+  readonly main: Thread;
+  /** The program's worker threads that the tour has met. */
+  readonly workers: Thread[] = [];
+  readonly attachment: Attachment;
+  readonly tell: (progress: Progress) => void;
+  readonly #visits = new Map<Thread, { visit: Visit; opened: Promise<Visit> }>();
+  readonly #ending = new AbortController();
+  readonly #duties: (() => unknown)[] = [];
+  #listener: WorkerListener | undefined;
+
+  constructor(
+    attachment: Attachment,
+    { timeoutMs = LIMITS.defaultTimeoutMs, signal, onProgress }: WaitOptions,
+  ) {
+    this.attachment = attachment;
+    this.main = attachment.main;
+    this.deadline = new Deadline(timeoutMs, this.#ending.signal);
+    setMaxListeners(0, this.#ending.signal);
+    const cancel = (): void => this.cancel(signal?.reason);
+    if (signal?.aborted) cancel();
+    signal?.addEventListener('abort', cancel);
+    this.#duties.push(() => signal?.removeEventListener('abort', cancel), attachment.connection.hold());
+    this.tell = (progress) => {
+      if (!this.#ending.signal.aborted) onProgress?.(progress);
+    };
+  }
+
+  get finishing(): Promise<void> {
+    return this.attachment.connection.finishing;
+  }
+
+  /** For how long the look-up has held threads paused. */
+  async pausedMs(): Promise<number> {
+    const pauses = [...this.#visits.values()].flatMap(({ visit }) => visit.pauses);
+    const times = await this.deadline.race(Promise.all(pauses.map(({ heldMs }) => heldMs)));
+    return Math.round(times.reduce((sum, ms) => sum + ms, 0) * 100) / 100;
+  }
+
+  cancel(reason?: unknown): void {
+    this.#ending.abort(reason);
+  }
+
+  /** From here on the look-up makes handles. */
+  async begin(): Promise<void> {
+    const { acks } = this.attachment;
+    this.deadline.throwIfAborted();
+    this.#duties.push(() => acks.stop());
+    await this.deadline.race(acks.start());
+  }
+
+  async visit(thread: Thread): Promise<Visit> {
+    this.deadline.throwIfAborted();
+    let entry = this.#visits.get(thread);
+    if (!entry) {
+      const visit = new Visit(thread, this.deadline, this.attachment.turnstile, this.tell);
+      entry = { visit, opened: visit.open() };
+      this.#visits.set(thread, entry);
+    }
+    return entry.opened;
+  }
+
+  /** As `visit`, but gives up on a worker that is blocked, so that the other threads can still answer. */
+  visitPromptly(thread: Thread): Promise<Visit> {
+    const opening = this.visit(thread);
+    return thread === this.main
+      ? opening
+      : new Deadline(LIMITS.workerAnswerMs, this.deadline.signal).race(opening);
+  }
+
+  /** Resolves once `listener` knows the workers that exist. A second call only waits for the first. */
+  async meetWorkers(listener?: WorkerListener, holdNewWorkers = false): Promise<void> {
+    if (this.#listener) return;
+    this.#listener = (worker) => {
+      this.workers.push(worker);
+      return listener?.(worker);
+    };
+    await this.deadline.race(this.attachment.workers.join(this.#listener, holdNewWorkers));
+  }
+
+  /** Whether the program has yet to start, under `--inspect-brk` or `--inspect-wait`. */
+  async isWaiting(): Promise<boolean> {
+    const { waitsForDebugger, channel } = this.attachment.connection;
+    return waitsForDebugger && !(await this.deadline.race(hasStarted(channel)));
+  }
+
+  async startProgram(): Promise<void> {
+    this.deadline.throwIfAborted();
+    this.main.pauses.hasStartedProgram = true;
+    await this.deadline.race(this.main.channel.send('Runtime.runIfWaitingForDebugger'));
+  }
+
+  async close(): Promise<void> {
+    this.cancel();
+    await Promise.all([...this.#visits.values()].map(({ visit }) => visit.close()));
+    const leaving = this.#listener ? this.attachment.workers.leave(this.#listener) : Promise.resolve();
+    // A target that did not answer the visits is not waited for again.
+    const patienceMs = [...this.#visits.values()].some(({ visit }) => visit.wasIgnored)
+      ? 0
+      : LIMITS.leaveStepMs;
+    await new Deadline(patienceMs).race(leaving).catch(() => {});
+    for (const duty of this.#duties.splice(0)) duty();
+  }
+}

@@ -1,0 +1,137 @@
+import type { Protocol } from 'devtools-protocol';
+import { AutonameError, messageOf } from '../../../src/errors.js';
+import { LIMITS } from '../../../src/limits.js';
+import type { Access } from '../../../src/resolve/probe.js';
+import { callOwn, OWN_CODE, resultOf } from '../../debugger/injected-calls.js';
+import type { Visit } from '../../debugger/thread-session.js';
+import type { NamedAccess } from '../../injected/search.js';
+import { meansFinished, targetExited } from '../../protocol/failures.js';
+import { isRefusal } from '../../protocol/session.js';
+import { printable, shortened } from '../../report/path-text.js';
+import { type Expression, sideEffects } from './expression.js';
+
+export type Reply = Promise<Protocol.Runtime.EvaluateResponse>;
+
+/** The expression uses a name that is not defined where it was tried. It may be defined elsewhere. */
+export class NotDefined extends AutonameError {
+  readonly variable: string;
+
+  constructor(variable: string, hint: string) {
+    super('bad-expression', `${printable(variable)} is not defined ${hint}`);
+    this.variable = variable;
+  }
+}
+
+/** What every evaluation of the user's code has in common. */
+export function guarded({ bench }: Visit, { allowSideEffects }: Expression) {
+  return {
+    objectGroup: bench.objectGroup,
+    throwOnSideEffect: !allowSideEffects,
+    timeout: LIMITS.evaluationMs,
+    silent: true,
+  };
+}
+
+/** In an array, so that a primitive has a handle too, and no contents come over the wire. */
+export function boxed(code: string): string {
+  return `[${code}]${OWN_CODE}`;
+}
+
+export function failureOf(details: Protocol.Runtime.ExceptionDetails, expression: Expression): AutonameError {
+  if (meansFinished(details)) return targetExited();
+  const { subtype, description = '', className, type } = details.exception ?? {};
+  const [line = ''] = description.split('\n');
+  if (line.startsWith('EvalError: Possible side-effect')) return sideEffects(expression);
+  const missing = expression.names.find((name) => line === `ReferenceError: ${name} is not defined`);
+  if (missing !== undefined) return new NotDefined(missing, 'there. Check its spelling, and the line.');
+  if (/^SyntaxError: Private field/.test(line)) {
+    return new AutonameError(
+      'bad-expression',
+      `${expression.label} has a private field, which only its class can read. Use --at with a line in that class, or --instances.`,
+    );
+  }
+  const what =
+    subtype === 'error' ? shortened(line, LIMITS.exceptionChars) : `a value (${className ?? type})`;
+  return new AutonameError(
+    'bad-expression',
+    `${expression.label} threw ${printable(what).replace(/\.$/, '')}. Check the expression against the program's state.`,
+  );
+}
+
+/** Puts V8's words for an evaluation that it broke off into ours. */
+export function explained(error: unknown, { label }: Expression): unknown {
+  if (!isRefusal(error) || !/terminated|Internal error/.test(messageOf(error))) return error;
+  return new AutonameError(
+    'bad-expression',
+    `${label} was stopped after ${LIMITS.evaluationMs / 1000} s, so as not to hold the target up. Use a quicker expression.`,
+    { cause: error },
+  );
+}
+
+async function boxOf(visit: Visit, reply: Reply, expression: Expression): Promise<string> {
+  const { result, exceptionDetails } = await visit.deadline.race(reply).catch((error: unknown) => {
+    throw explained(error, expression);
+  });
+  if (exceptionDetails) throw failureOf(exceptionDetails, expression);
+  return result.objectId ?? '';
+}
+
+/** Makes a subject of the value in the reply's box, and gives its index. */
+export async function subjectFrom(visit: Visit, reply: Reply, expression: Expression): Promise<number> {
+  const box = await boxOf(visit, reply, expression);
+  const door = await visit.bench.doorFor(box);
+  if (!door) throw outOfReach();
+  return (await visit.bench.ask('takeBoxed', null, [box], door))[0] ?? 0;
+}
+
+export function outOfReach(): AutonameError {
+  return new AutonameError(
+    'unsupported',
+    "The object is in a vm context that has a `require` of its own, which puts it out of autoname's reach.",
+  );
+}
+
+export function evaluateGlobally(visit: Visit, expression: Expression): Promise<number> {
+  const reply = visit.thread.channel.send('Runtime.evaluate', {
+    ...guarded(visit, expression),
+    expression: boxed(expression.code),
+    disableBreaks: true,
+  });
+  return subjectFrom(visit, reply, expression);
+}
+
+/** Evaluates with variables from scopes that have been kept. Other names are those of the global object. */
+export async function evaluateWith(
+  visit: Visit,
+  expression: Expression,
+  variables: NamedAccess[],
+  self: Access | null,
+): Promise<number> {
+  const { bench, thread, deadline } = visit;
+  const [only] = variables;
+  if (expression.variable !== undefined && only) return (await bench.ask('takeVariables', [only[1]]))[0] ?? 0;
+
+  const parameter = `{ ${variables.map(([name]) => name).join(', ')} }`;
+  const compiling = thread.channel.send('Runtime.evaluate', {
+    expression: `(function (${parameter}) { return ${boxed(expression.code)}; })`,
+    objectGroup: bench.objectGroup,
+    disableBreaks: true,
+    silent: true,
+  });
+  const body = await boxOf(visit, compiling, expression);
+  await Promise.all([bench.ask('prepare', { self, variables }, [body]), bench.ask('expose', null)]);
+  // Only `Runtime.evaluate` takes a time-out, and only in our own context can it reach the workbench.
+  const methods = `exposed.get(${bench.id})`;
+  const running = thread.channel.send('Runtime.evaluate', {
+    ...guarded(visit, expression),
+    expression: `${methods}.evaluate()${OWN_CODE}`,
+    contextId: thread.toolbox.contextId,
+    disableBreaks: true,
+  });
+  const taking = callOwn(thread.channel, {
+    objectId: await boxOf(visit, running, expression),
+    functionDeclaration: `function () { return ${methods}.takeBoxed(null, [this])[0]; ${OWN_CODE}}`,
+    silent: true,
+  });
+  return (await deadline.race(resultOf(taking))).value as number;
+}

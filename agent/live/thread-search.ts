@@ -1,0 +1,131 @@
+import { LIMITS } from '../../src/limits.js';
+import type { Traits } from '../../src/resolve/probe.js';
+import { resolutionOf } from '../../src/resolve/resolver.js';
+import type { Resolution, Warning } from '../../src/results.js';
+import type { FoundPath } from '../injected/paths.js';
+import type { Holding } from '../report/holder-groups.js';
+import { holderText, morePathsWarning, pathText } from '../report/path-text.js';
+import { Bindings } from './bindings.js';
+import type { Question } from './request.js';
+import type { Subjects } from './subject/subjects.js';
+import type { Scene } from './thread-state.js';
+import { searchPaths } from './wide/paths.js';
+
+/** Loaded when needed, as it brings the whole snapshot reader with it. */
+function suspended(): typeof import('./wide/suspended.js') {
+  return require('./wide/suspended.js') as typeof import('./wide/suspended.js');
+}
+
+/** Names the subjects of one thread, and widens the search only as far as it must. */
+export class Naming {
+  readonly scene: Scene;
+  readonly subjects: Subjects;
+  /** How each subject is held. */
+  readonly holdings: Holding[] = [];
+  readonly #question: Question;
+  readonly #bindings: Bindings;
+  /** Subjects whose variables have been looked for. The starts of paths become subjects too. */
+  #searched: number;
+  #followsPaths = false;
+
+  constructor(scene: Scene, subjects: Subjects, question: Question) {
+    this.scene = scene;
+    this.subjects = subjects;
+    this.#question = question;
+    this.#bindings = new Bindings(scene, subjects);
+    this.#searched = subjects.count;
+  }
+
+  get isPrimitive(): boolean {
+    return this.subjects.count === 1 && this.#bindings.traitsOf(0)?.hasIdentity === false;
+  }
+
+  async search(): Promise<this> {
+    const { scene, holdings } = this;
+    const { deep, framesOnly, wanted } = this.#question;
+    const all = Array.from({ length: this.subjects.count }, (_, subject) => subject);
+    if (all.length === 0) return this;
+    await this.#bindings.searchStack(0);
+    if (wanted.kind !== 'instances') await this.#bindings.complete(all);
+    const objects = all.filter((subject) => this.#bindings.traitsOf(subject)?.hasIdentity !== false);
+    const isUnnamed = (subject: number): boolean => this.#nameOf(subject) === null;
+
+    if (!framesOnly && objects.length > 0 && (deep || scene.closures.isGathered || objects.some(isUnnamed))) {
+      await scene.closures.gather();
+      if (deep) await suspended().keepSuspended(scene);
+      await this.#bindings.searchClosures(0);
+    }
+    for (const subject of all) {
+      const holder = this.#nameOf(subject);
+      holdings.push({ holder, named: holder !== null });
+    }
+    const unreached = objects.filter((subject) => deep || !holdings[subject]?.named);
+    if (!framesOnly && unreached.length > 0) await this.#followPaths(unreached);
+    return this;
+  }
+
+  async resolve(listed: number[]): Promise<Resolution[]> {
+    const paths = this.#followsPaths ? await this.scene.visit.bench.ask('pathsTo', listed) : [];
+    if (this.#followsPaths) await this.#nameStarts();
+    await this.#bindings.complete(listed);
+    return listed.map((subject, index) => {
+      const traits = this.#bindings.traitsOf(subject) as Traits;
+      const resolution = resolutionOf(traits, this.#bindings.findingsOf(subject), this.#question.inner);
+      const found = (paths[index] ?? []).toSorted((a, b) => a.steps.length - b.steps.length);
+      const texts = [...new Set(found.flatMap((path) => this.#written(path, pathText) ?? []))];
+      resolution.paths = texts.slice(0, LIMITS.pathsPerObject);
+      if (texts.length > LIMITS.pathsPerObject) resolution.warnings.push(morePathsWarning());
+      if (resolution.name === null && texts.length === 0) resolution.warnings.push(this.#whyUnnamed(traits));
+      if (this.subjects.heapId !== undefined) resolution.object.heapId = this.subjects.heapId;
+      return resolution;
+    });
+  }
+
+  #nameOf(subject: number): string | null {
+    return this.#bindings.nameOf(subject, this.#question.inner);
+  }
+
+  async #followPaths(subjects: number[]): Promise<void> {
+    this.#followsPaths = true;
+    const cut = await searchPaths(this.scene, subjects);
+    const groups = await this.scene.visit.bench.ask('pathGroups', null);
+    await this.#nameStarts();
+    for (const { subjects: members, path } of groups) {
+      const holding = { holder: this.#written(path, holderText), named: false };
+      for (const member of members) if (!this.holdings[member]?.named) this.holdings[member] = holding;
+    }
+    if (cut && subjects.some((subject) => this.holdings[subject]?.holder === null)) {
+      this.scene.warnings.push({ code: 'search-cut', message: `A path may be missing: the search ${cut}.` });
+    }
+  }
+
+  /** A path starts with what the naming rule calls its first object. */
+  async #nameStarts(): Promise<void> {
+    const from = this.#searched;
+    this.#searched = await this.scene.visit.bench.ask('subjectCount', null);
+    if (this.#searched === from) return;
+    await this.#bindings.searchStack(from);
+    await this.#bindings.searchClosures(from);
+  }
+
+  /** A compiler's own variable, such as `cache_1`, has no name, but the import behind it has. */
+  #written({ starts, steps }: FoundPath, write: typeof pathText): string | null {
+    for (const [skipped, start] of starts.entries()) {
+      const name = this.#nameOf(start);
+      if (name !== null && skipped < steps.length) return write(name, steps.slice(skipped));
+    }
+    return null;
+  }
+
+  #whyUnnamed({ hasIdentity }: Traits): Warning {
+    if (!hasIdentity) {
+      const message =
+        'This is a primitive, which has no identity: a variable with an equal value need not be its name.';
+      return { code: 'no-identity', message };
+    }
+    const next = this.#question.deep
+      ? "A promise, a WeakMap, a proxy, a bound function, a prototype, exports that nothing imports or Node itself may hold it: DevTools' Memory panel lists such retainers."
+      : 'A suspended async function may hold it: --deep searches those. Promises, prototypes and exports that nothing imports are not searched.';
+    return { code: 'unnamed-holder', message: `No variable or path was found for an object. ${next}` };
+  }
+}

@@ -1,0 +1,45 @@
+import type { Address } from '../../protocol/discovery.js';
+
+export interface ProcessEntry {
+  pid: number;
+  parentPid: number;
+  /** The command line, or the title if the process has set one. */
+  args: string[];
+  /** Judged by the executable, never by the title. */
+  isNode: boolean;
+}
+
+export interface ProcessFacts extends ProcessEntry {
+  executable: string;
+  /** Empty where the system does not tell. */
+  nodeOptions: string;
+  stopped: boolean;
+  /** `null` where the system does not tell. */
+  catchesSignal: boolean | null;
+  /** Whether its loopback address is ours. */
+  sharesNetwork: boolean;
+  /** Its `process.pid`, which differs inside a container. */
+  innerPid: number;
+}
+
+export interface Listener extends Address {
+  /** Which thread serves it, where the system tells. An inspector is always on a thread of its own. */
+  thread: 'main' | 'other' | 'unknown';
+}
+
+/** What autoname asks of the operating system. Only `signal` touches a process. */
+export interface System {
+  processes(): Promise<ProcessEntry[]>;
+  /** Rejects with 'no-such-process' or 'permission-denied'. */
+  describe(pid: number): Promise<ProcessFacts>;
+  nodeVersion(pid: number): Promise<string | null>;
+  /** The TCP addresses that the process listens on. None if it is gone. */
+  listeners(pid: number): Promise<Listener[]>;
+  isPortInUse(port: number): Promise<boolean>;
+  /** Whether the main thread is known to be waiting for events, and so not blocked in a call. */
+  isIdle(pid: number): boolean;
+  /** False also for a process that has exited and not been reaped, where the system tells. */
+  isRunning(pid: number): boolean;
+  /** Asks a Node process to open its inspector. */
+  signal(pid: number): void;
+}

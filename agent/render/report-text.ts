@@ -1,0 +1,93 @@
+import { isAbsolute, relative } from 'node:path';
+import { isDependency } from '../../src/resolve/naming-rule.js';
+import type { Binding, HolderGroup, Report, Resolution } from '../../src/results.js';
+import { counted, printable } from '../report/path-text.js';
+import { styled } from './style.js';
+import { table } from './table.js';
+
+/** Holders shown below a list of instances. `--json` has them all. */
+const GROUPS = 20;
+
+export function answerOf({ name, paths }: Resolution): string | undefined {
+  return name ?? paths[0];
+}
+
+/** What goes to stdout for a report. */
+export function reportLines(report: Report, { all, inner }: { all: boolean; inner: boolean }): string[] {
+  const { results, total = results.length, groups = [] } = report;
+  const [first] = results;
+  if (!first) return [];
+  const holders =
+    groups.some(({ count }) => count > 1) || total > results.length ? groupLines(groups, total) : [];
+  if (all) return [...results.flatMap((result) => ['', ...bindingLines(result, inner)]).slice(1), ...holders];
+  if (total === 1) return [answerOf(first) ?? []].flat().map(printable);
+  const rows = table(results, [
+    { title: 'NAME', text: (result) => answerOf(result) ?? '(none)' },
+    { title: 'OBJECT', text: ({ object }) => object.description },
+    { title: 'THREAD', text: ({ object }) => String(object.threadId ?? '') },
+    { title: 'SCOPE', text: (result) => chosenOf(result, inner)?.scope ?? '' },
+    { title: 'DECLARED AT', text: (result) => placeOf(chosenOf(result, inner)) },
+  ]);
+  return [...rows, ...holders];
+}
+
+/** Several bindings may have the chosen name. A later one would have won, unless it is a dependency's. */
+function chosenOf({ name, bindings }: Resolution, inner: boolean): Binding | undefined {
+  if (inner) return bindings[0];
+  const alike = bindings.filter((binding) => binding.name === name);
+  return alike.findLast(({ file }) => !isDependency(file)) ?? alike.at(-1);
+}
+
+function placeOf(binding: Binding | undefined): string {
+  if (!binding?.file) return '';
+  const near = isAbsolute(binding.file) ? relative('', binding.file) : binding.file;
+  return (near.startsWith('..') ? binding.file : near) + (binding.line === null ? '' : `:${binding.line}`);
+}
+
+function bindingLines(result: Resolution, inner: boolean): string[] {
+  const { object, name, bindings, paths } = result;
+  const id = object.heapId === undefined ? '' : ` @${object.heapId}`;
+  const thread = object.threadId === undefined ? '' : ` in thread ${object.threadId}`;
+  const verdict = name === null ? 'is held by no variable' : `is called ${styled('bold', printable(name))}`;
+  const chosen = chosenOf(result, inner);
+  const rows = table(
+    bindings,
+    [
+      { title: '', text: (binding) => (binding === chosen ? '*' : '') },
+      { title: 'NAME', text: (binding) => binding.name },
+      { title: 'SCOPE', text: ({ scope }) => scope },
+      { title: 'FRAME', text: ({ frame }) => String(frame ?? ''), alignsRight: true },
+      { title: 'FUNCTION', text: ({ functionName }) => functionName ?? '' },
+      { title: 'DECLARED AT', text: placeOf },
+      { title: '', text: ({ evidence }) => (evidence === 'source' ? '(from the source)' : '') },
+    ],
+    (binding) => (binding === chosen ? 'green' : undefined),
+  );
+  return [
+    `${printable(object.description)}${id}${thread} ${verdict}`,
+    ...(bindings.length > 0 ? rows : []),
+    ...paths.map((path) => `   ${styled('dim', 'path')}  ${path}`),
+  ];
+}
+
+function groupLines(groups: readonly HolderGroup[], total: number): string[] {
+  const rest = groups.slice(GROUPS);
+  const others = {
+    holder: `(${counted(rest.length)} other holders)`,
+    count: rest.reduce((sum, { count }) => sum + count, 0),
+  };
+  const rows = [
+    ...groups.slice(0, GROUPS),
+    ...(rest.length > 0 ? [others] : []),
+    { holder: 'total', count: total },
+  ];
+  const lines = table(
+    rows,
+    [
+      { title: 'HELD BY', text: ({ holder }) => holder ?? '(none found)' },
+      { title: 'COUNT', text: ({ count }) => counted(count), alignsRight: true },
+    ],
+    (row) => (row === rows.at(-1) ? 'bold' : undefined),
+  );
+  return ['', ...lines];
+}

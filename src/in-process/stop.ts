@@ -1,0 +1,111 @@
+import type { Protocol } from 'devtools-protocol';
+import { builtin } from '../builtins.js';
+import { AutonameError } from '../errors.js';
+import { STOP_URL } from '../source/autoname-code.js';
+import { burstLink, endBurst, mayHaveOutsideSession } from './burst.js';
+import { inspectorUnavailable, Link } from './link.js';
+import { enterPause, leavePause, startWatchdog } from './watchdog.js';
+
+type CallFrames = Protocol.Debugger.CallFrame[];
+
+/** Set while our own pause lasts, in which an outside debugger's console can call a helper. */
+let isPaused = false;
+let stopper: (() => void) | undefined;
+
+/**
+ * `Debugger.pause` takes effect a moment later, and an outside debugger's evaluation can come between: that
+ * loses the pause, or freezes Node. The statement is compiled here, since a minifier would remove it.
+ */
+function stopperOf(receiver: object): () => void {
+  stopper ??= builtin('vm').runInThisContext(
+    "(function () { 'use strict'; debugger; })",
+    STOP_URL,
+  ) as () => void;
+  return stopper.bind(receiver);
+}
+
+/** A pause of this thread that is over, but whose scopes V8 still has. */
+export interface Pause {
+  link: Link;
+  /** Below the helper that the program called. */
+  callFrames: CallFrames;
+  /** A handle on the link's session, through which the inspector delivers other objects. */
+  objectId: string | undefined;
+  /** The frames are those of another debugger's pause, in whose console the helper was called. */
+  isForeign: boolean;
+}
+
+/** One pause of this thread: make a `Stop`, call its `pause`, and hand it to `use` at once. */
+export class Stop {
+  /**
+   * V8 parses and describes every function on the stack, at 40 µs or more each. So the helper that the program
+   * called calls this itself.
+   */
+  readonly pause: () => void;
+  readonly #link: Link;
+  readonly #mayPause: boolean;
+  #callFrames: CallFrames | undefined;
+
+  constructor() {
+    const link = isPaused ? new Link() : burstLink();
+    this.#link = link;
+    this.#mayPause = !isPaused && !link.foreignPause;
+    this.pause = this.#mayPause ? stopperOf(link.session) : () => {};
+    if (!this.#mayPause) return;
+    guardPause();
+    link.onPaused = (callFrames) => {
+      // An outside debugger may pause us too, a moment earlier or later.
+      if (link.scripts.get(callFrames[0]?.location.scriptId ?? '')?.url !== STOP_URL) return;
+      this.#callFrames = callFrames;
+      isPaused = true;
+      enterPause();
+    };
+    link.post('Debugger.setSkipAllPauses', { skip: false });
+  }
+
+  /** Until `work` returns, V8 keeps every object of every scope alive. */
+  use<T>(work: (pause: Pause) => T): T {
+    const link = this.#link;
+    if (this.#mayPause) {
+      isPaused = false;
+      link.onPaused = undefined;
+      link.post('Debugger.setSkipAllPauses', { skip: true });
+      leavePause();
+    }
+    if (!this.#callFrames) return this.#useForeign(work);
+    const [stop, _helper, ...callFrames] = this.#callFrames;
+    try {
+      return work({ link, callFrames, objectId: stop?.this.objectId, isForeign: false });
+    } finally {
+      link.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
+    }
+  }
+
+  /** A paused thread cannot pause again, but a debugger that is turned on is told the frames at once. */
+  #useForeign<T>(work: (pause: Pause) => T): T {
+    let link = this.#link;
+    if (!isPaused) {
+      endBurst();
+      link = new Link();
+    }
+    try {
+      if (link.foreignPause)
+        return work({ link, callFrames: link.foreignPause, objectId: undefined, isForeign: true });
+      throw new AutonameError(
+        'inspector-unavailable',
+        "The program cannot be paused here, as in a breakpoint's condition or a logpoint. Stop at the breakpoint and ask from the console.",
+      );
+    } finally {
+      link.close();
+    }
+  }
+}
+
+function guardPause(): void {
+  if (!mayHaveOutsideSession()) return;
+  try {
+    startWatchdog();
+  } catch (error) {
+    throw inspectorUnavailable(error);
+  }
+}
