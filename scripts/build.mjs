@@ -17,10 +17,10 @@ const tsc = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc'), 
 if (tsc.status !== 0) process.exit(tsc.status ?? 1);
 
 // The mark is how the resolver knows autoname's own frames once a bundler has renamed and moved them.
-const { OWN_MODULE_MARK } = require('../dist/src/source/autoname-code.js');
+const { AUTONAME_MODULE_MARK } = require('../dist/src/source/autoname-code.js');
 for (const file of readdirSync(join(dist, 'src'), { recursive: true })) {
   if (!file.endsWith('.js')) continue;
-  appendFileSync(join(dist, 'src', file), `Object.defineProperty(exports, '${OWN_MODULE_MARK}', {});\n`);
+  appendFileSync(join(dist, 'src', file), `Object.defineProperty(exports, '${AUTONAME_MODULE_MARK}', {});\n`);
 }
 
 const command = join(root, require('../package.json').bin.autoname);

@@ -20,11 +20,11 @@ export const LIMITS = {
   /** SIGUSR1 opens an inspector within 10 ms. After this long, we look for the reason why it has not. */
   signalMs: 1_000,
   /** For another autoname to finish opening or closing the same inspector, which takes it about 20 ms. */
-  turnMs: 2_000,
+  inspectorLockMs: 2_000,
   /** Tries at a pid whose inspector is closed just as we arrive. */
   attachAttempts: 3,
-  /** How long the janitor waits for a blocked target, to close the inspector that we asked it to open. */
-  janitorMs: 600_000,
+  /** How long the port closer waits for a blocked target, to close the inspector that we asked it to open. */
+  portCloserMs: 600_000,
   /** From `new Worker()` until Node reports the thread: 15-35 ms on an idle machine. */
   workerStartMs: 300,
   /** One run of `ps`, `lsof`, `netstat` or PowerShell, which can take seconds to start. */
@@ -85,7 +85,7 @@ export const LIMITS = {
    * How long a program that has finished is kept for our next command, which can no longer run once its event
    * loop is empty. The time runs out by itself, in case we are killed.
    */
-  stayMs: 5_000,
+  keepAliveMs: 5_000,
   /** Characters that we parse in a millisecond at the very least. Parsing adds to that time. */
   parsedCharsPerMs: 1_000,
   /** A launched program counts as started once it has been idle, and has loaded nothing, for this long. */
@@ -95,7 +95,7 @@ export const LIMITS = {
   /** Lines after one with no code in which the next statement is looked for. */
   lineSlack: 30,
   /** Breakpoints for one line of one script. A minified line has any number of functions. */
-  spotsPerLine: 20,
+  breakpointsPerLine: 20,
 
   /** Our code that a target compiles at one go, which stalls it for less time than a pause does. */
   pieceChars: 10_000,
@@ -108,7 +108,7 @@ export const LIMITS = {
   /** From this many variables on, a scope is read once, and not again for each function declared in it. */
   wideScope: 150,
   /** Classes of one name whose instances are listed. Each costs a walk of the heap. */
-  namesakes: 8,
+  sameNameClasses: 8,
   /** Instances that are named and grouped. All are counted. */
   instances: 1_000_000,
   /** Objects whose members the search for paths reads. */

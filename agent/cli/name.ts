@@ -29,7 +29,7 @@ export async function name(
     throw new TypeError('--if needs --at, the line to test it on.');
   if (flags.snapshot === undefined) {
     // A typing error is found before the target is touched.
-    (require('../live/request.js') as typeof import('../live/request.js')).questionOf(subject, flags);
+    (require('../live/request.js') as typeof import('../live/request.js')).parseRequest(subject, flags);
   }
 
   for (;;) {

@@ -55,11 +55,11 @@ export async function withTarget<T>(
     if (message !== '') note(message);
     return undefined;
   } finally {
-    if (launched) await seeOut(launched, flags.kill === true, interruption);
+    if (launched) await finishLaunched(launched, flags.kill === true, interruption);
   }
 }
 
-async function seeOut(launched: Launched, kill: boolean, interruption: Interruption): Promise<void> {
+async function finishLaunched(launched: Launched, kill: boolean, interruption: Interruption): Promise<void> {
   if (!kill && !interruption.signal.aborted) {
     await launched.release();
     await Promise.race([launched.ended, interruption.came]);

@@ -1,5 +1,5 @@
 import type { Channel } from '../protocol/channel.js';
-import { callOwn, OWN_CODE } from './injected-calls.js';
+import { AUTONAME_SOURCE_URL, callAutonameCode } from './injected-calls.js';
 
 /** Commands with a reply, in a row. Each reply asks for the next, and a target that only answers never gets on. */
 const PINGS = 6;
@@ -20,7 +20,7 @@ function pendingPromise(): object {
  * with the target stopped meanwhile. So whatever arrives is answered, by a command whose own reply comes only
  * when the look-up is over: a wait for a promise.
  */
-export class Acks {
+export class Acknowledger {
   readonly #channel: Channel;
   readonly #isPauseDue: () => boolean;
   #users = 0;
@@ -69,21 +69,21 @@ export class Acks {
     // On Node 20 a wait for a promise that never settles stays in the target for good.
     const settle = (): void => {
       if (objectId === undefined || !isStopped) return;
-      const functionDeclaration = `function () { this.settle(); ${OWN_CODE}}`;
-      callOwn(channel, { objectId, functionDeclaration, silent: true }).catch(() => {});
+      const functionDeclaration = `function () { this.settle(); ${AUTONAME_SOURCE_URL}}`;
+      callAutonameCode(channel, { objectId, functionDeclaration, silent: true }).catch(() => {});
       channel.send('Runtime.releaseObject', { objectId }).catch(() => {});
     };
     const begin = async (): Promise<void> => {
       const { result } = await channel.send('Runtime.evaluate', {
-        expression: `(${pendingPromise})()${OWN_CODE}`,
+        expression: `(${pendingPromise})()${AUTONAME_SOURCE_URL}`,
         disableBreaks: true,
         silent: true,
       });
       if (result.objectId === undefined) return;
       // Breaks are allowed in this one. If another debugger waits to pause an idle program at its next call, it
-      // had better be here, where we send nothing meanwhile: see `callOwn`. The wait uses up any other request.
+      // had better be here, where we send nothing meanwhile: see `callAutonameCode`. The wait uses up any other request.
       channel.send('Runtime.awaitPromise', { promiseObjectId: result.objectId }).catch(() => {});
-      await channel.send('Runtime.evaluate', { expression: `0${OWN_CODE}`, silent: true });
+      await channel.send('Runtime.evaluate', { expression: `0${AUTONAME_SOURCE_URL}`, silent: true });
       objectId = result.objectId;
       settle();
     };

@@ -1,5 +1,5 @@
 import { AutonameError } from '../../src/errors.js';
-import { OWN_SCHEME } from '../../src/source/autoname-code.js';
+import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
 import type { Channel } from '../protocol/channel.js';
 import { newId } from './injected-code.js';
 import type { Scripts } from './scripts.js';
@@ -101,7 +101,7 @@ export class DebuggerSwitch {
 
   async #turnOn(turn: number): Promise<void> {
     // The protocol has no way to ask whether it is on, but only then is a new script reported.
-    const url = `${OWN_SCHEME}ping/${newId()}`;
+    const url = `${AUTONAME_SCHEME}ping/${newId()}`;
     const expression = `0\n//# sourceURL=${url}`;
     await this.#channel.send('Runtime.evaluate', { expression, disableBreaks: true, silent: true });
     if (turn !== this.#turn) return;

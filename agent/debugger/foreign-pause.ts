@@ -2,7 +2,7 @@ import { LIMITS } from '../../src/limits.js';
 import { STOP_URL } from '../../src/source/autoname-code.js';
 import type { Breakpoints, CallFrames } from './breakpoints.js';
 import type { DebuggerSwitch } from './debugger-switch.js';
-import { TOOLBOX_URL } from './injected-code.js';
+import { INJECTED_CODE_URL } from './injected-code.js';
 import type { Scripts } from './scripts.js';
 
 /**
@@ -62,7 +62,7 @@ export class ForeignPause {
 
   #hasCompany(): boolean {
     const urls = [...this.#scripts.listed.values()].map(({ url }) => url);
-    return new Set(urls.filter((url) => url.startsWith(TOOLBOX_URL))).size > 1;
+    return new Set(urls.filter((url) => url.startsWith(INJECTED_CODE_URL))).size > 1;
   }
 
   #after(ms: number, action: () => void): void {

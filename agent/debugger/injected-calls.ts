@@ -1,11 +1,11 @@
 import type { Protocol } from 'devtools-protocol';
 import { AutonameError } from '../../src/errors.js';
-import { OWN_SCHEME } from '../../src/source/autoname-code.js';
+import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
 import type { Channel } from '../protocol/channel.js';
 import { meansFinished, targetExited } from '../protocol/failures.js';
 
 /** Ends each piece of code that we evaluate, so that its frames and its script are known to be ours. */
-export const OWN_CODE = `\n//# sourceURL=${OWN_SCHEME}agent\n`;
+export const AUTONAME_SOURCE_URL = `\n//# sourceURL=${AUTONAME_SCHEME}agent\n`;
 
 /** For an exception from our own code. */
 export function failureInTarget(details: Protocol.Runtime.ExceptionDetails): AutonameError {
@@ -36,10 +36,12 @@ export async function resultOf(
  * - The code calls none of Node's JavaScript. A request that met the program as it entered a function has become
  *   a breakpoint in that function, which fires for whoever gets there first.
  */
-export function callOwn(
+export function callAutonameCode(
   channel: Channel,
   params: Protocol.Runtime.CallFunctionOnRequest,
 ): Promise<Protocol.Runtime.CallFunctionOnResponse> {
-  channel.send('Runtime.evaluate', { expression: `0${OWN_CODE}`, disableBreaks: true }).catch(() => {});
+  channel
+    .send('Runtime.evaluate', { expression: `0${AUTONAME_SOURCE_URL}`, disableBreaks: true })
+    .catch(() => {});
   return channel.send('Runtime.callFunctionOn', params);
 }

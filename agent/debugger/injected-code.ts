@@ -4,20 +4,20 @@ import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import { awaitingSites } from '../../src/resolve/awaiters.js';
 import { callSitesIn } from '../../src/resolve/call-sites.js';
-import { RENDEZVOUS_KEY } from '../../src/resolve/context-transfer.js';
+import { TRANSFER_KEY } from '../../src/resolve/context-transfer.js';
 import { createProbe, marksLostVariables } from '../../src/resolve/probe.js';
-import { OWN_SCHEME } from '../../src/source/autoname-code.js';
+import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
 import { readFilesWith } from '../../src/source/disk.js';
 import { createClosures } from '../injected/closures.js';
 import { createRealm } from '../injected/host.js';
 import { createInstances } from '../injected/instances.js';
-import { createStay } from '../injected/keep-alive.js';
+import { createKeepAlive } from '../injected/keep-alive.js';
 import { createMembers } from '../injected/members.js';
 import { createPaths } from '../injected/paths.js';
-import { createWorkbench, type Parts } from '../injected/search.js';
-import { createToolbox } from '../injected/search-registry.js';
+import { createSearch, type Parts } from '../injected/search.js';
+import { createSearchRegistry } from '../injected/search-registry.js';
 import type { Channel } from '../protocol/channel.js';
-import { callOwn, failureInTarget, OWN_CODE, resultOf } from './injected-calls.js';
+import { AUTONAME_SOURCE_URL, callAutonameCode, failureInTarget, resultOf } from './injected-calls.js';
 import type { Scripts } from './scripts.js';
 
 const PARTS: Parts = {
@@ -28,14 +28,14 @@ const PARTS: Parts = {
   createMembers,
   createPaths,
   createProbe,
-  createStay,
-  createWorkbench,
+  createKeepAlive,
+  createSearch,
   marksLostVariables,
   readFilesWith,
 };
 
 /** The start of the URL of each toolbox's scripts, ours or another autoname's. */
-export const TOOLBOX_URL = `${OWN_SCHEME}toolbox/`;
+export const INJECTED_CODE_URL = `${AUTONAME_SCHEME}injected/`;
 
 /** Unique also among several autonames on one target. */
 export function newId(): number {
@@ -47,7 +47,7 @@ function pieces(): string[] {
   const statements = [
     'globalThis.parts = {};',
     ...Object.entries(PARTS).map(([name, part]) => `parts.${name} = ${part};`),
-    `(${createToolbox})(host, parts, ${JSON.stringify(LIMITS)}, ${JSON.stringify(RENDEZVOUS_KEY)});`,
+    `(${createSearchRegistry})(host, parts, ${JSON.stringify(LIMITS)}, ${JSON.stringify(TRANSFER_KEY)});`,
   ];
   const all = [''];
   for (const statement of statements) {
@@ -60,13 +60,13 @@ function pieces(): string[] {
 }
 
 /** Our code in one thread of the target. It is sent when first needed, and goes when its handle does. */
-export class Toolbox {
+export class InjectedCode {
   /** Of the handles that last as long as it does. */
   readonly objectGroup = `autoname-${newId()}`;
   readonly #channel: Channel;
   readonly #scripts: Scripts;
   #installed: Promise<void> | undefined;
-  #furnished: Promise<void> | undefined;
+  #loaded: Promise<void> | undefined;
   #objectId: string | undefined;
   #contextId: number | undefined;
 
@@ -93,27 +93,27 @@ export class Toolbox {
   }
 
   /** Sends our code to the context, once. The debugger must be on when this begins. */
-  furnished(): Promise<void> {
-    this.#furnished ??= this.#furnish().catch((error: unknown) => {
-      this.#furnished = undefined;
+  loaded(): Promise<void> {
+    this.#loaded ??= this.#load().catch((error: unknown) => {
+      this.#loaded = undefined;
       throw error;
     });
-    return this.#furnished;
+    return this.#loaded;
   }
 
   /** Gives a handle on a new workbench. */
-  async openPort(id: number, objectGroup: string): Promise<string> {
-    const opening = `function () { return this.global.toolbox.open(${id}); ${OWN_CODE}}`;
+  async openEndpoint(id: number, objectGroup: string): Promise<string> {
+    const opening = `function () { return this.global.registry.open(${id}); ${AUTONAME_SOURCE_URL}}`;
     return (await this.#call(opening, objectGroup)).objectId ?? '';
   }
 
   /** Calls a method of a workbench, with no handles, in such a way that nothing can pause it. */
   ask(id: number, request: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
-    return this.#evaluate(`toolbox.ask(${id}, ${JSON.stringify(request)})`, objectGroup);
+    return this.#evaluate(`registry.ask(${id}, ${JSON.stringify(request)})`, objectGroup);
   }
 
-  async closePort(id: number): Promise<void> {
-    await this.#evaluate(`toolbox.close(${id})`, this.objectGroup);
+  async closeEndpoint(id: number): Promise<void> {
+    await this.#evaluate(`registry.close(${id})`, this.objectGroup);
   }
 
   async release(): Promise<void> {
@@ -122,15 +122,15 @@ export class Toolbox {
   }
 
   /** A script's report is the only way to learn the number of its context. */
-  async #furnish(): Promise<void> {
-    const url = TOOLBOX_URL + newId();
+  async #load(): Promise<void> {
+    const url = INJECTED_CODE_URL + newId();
     const stopListening = this.#scripts.onNew((script) => {
       if (script.url === url) this.#contextId = script.contextId;
     });
     try {
       for (const piece of pieces()) {
         const code = JSON.stringify(`'use strict'; ${piece}\n//# sourceURL=${url}`);
-        await this.#call(`function () { this.run(${code}); ${OWN_CODE}}`, this.objectGroup);
+        await this.#call(`function () { this.run(${code}); ${AUTONAME_SOURCE_URL}}`, this.objectGroup);
       }
     } finally {
       stopListening();
@@ -139,13 +139,15 @@ export class Toolbox {
 
   #call(functionDeclaration: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
     const objectId = this.#objectId ?? '';
-    return resultOf(callOwn(this.#channel, { objectId, functionDeclaration, objectGroup, silent: true }));
+    return resultOf(
+      callAutonameCode(this.#channel, { objectId, functionDeclaration, objectGroup, silent: true }),
+    );
   }
 
   #evaluate(code: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
     return resultOf(
       this.#channel.send('Runtime.evaluate', {
-        expression: code + OWN_CODE,
+        expression: code + AUTONAME_SOURCE_URL,
         contextId: this.contextId,
         objectGroup,
         disableBreaks: true,
@@ -157,7 +159,7 @@ export class Toolbox {
   /** Before Node 20.16 and 22.3 only the console's `require` loads a module. Making that runs more of Node. */
   async #install(loader: 'process.getBuiltinModule' | 'require' = 'process.getBuiltinModule'): Promise<void> {
     const { result, exceptionDetails } = await this.#channel.send('Runtime.evaluate', {
-      expression: `(${createRealm})('${OWN_SCHEME}realm', ${loader})${OWN_CODE}`,
+      expression: `(${createRealm})('${AUTONAME_SCHEME}realm', ${loader})${AUTONAME_SOURCE_URL}`,
       includeCommandLineAPI: loader === 'require',
       objectGroup: this.objectGroup,
       disableBreaks: true,

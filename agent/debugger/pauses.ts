@@ -75,7 +75,7 @@ export class Pauses {
 
   /**
    * A running program is interrupted. An idle one would pause in whatever code runs next, which may be some
-   * autoname's (see `callOwn`), so the same flight withdraws that kind of request. A request may also be lost, or
+   * autoname's (see `callAutonameCode`), so the same flight withdraws that kind of request. A request may also be lost, or
    * be late, so ours stays open until the program has been seen idle.
    */
   async #ask(onPause: PauseHandler, isRunning: () => Promise<boolean>): Promise<boolean> {

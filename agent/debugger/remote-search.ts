@@ -1,40 +1,46 @@
 import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../src/limits.js';
-import { RENDEZVOUS_KEY, rendezvousExpression } from '../../src/resolve/context-transfer.js';
+import { TRANSFER_KEY, transferExpression } from '../../src/resolve/context-transfer.js';
 import { contextOf } from '../../src/resolve/layout.js';
 import type { Job } from '../injected/host.js';
 import type { Methods } from '../injected/search.js';
-import type { PortMethods } from '../injected/search-registry.js';
+import type { EndpointMethods } from '../injected/search-registry.js';
 import type { Channel } from '../protocol/channel.js';
 import type { Deadline } from '../protocol/deadline.js';
 import { closedByCaller } from '../protocol/failures.js';
-import { callOwn, OWN_CODE, resultOf } from './injected-calls.js';
-import type { Toolbox } from './injected-code.js';
+import { AUTONAME_SOURCE_URL, callAutonameCode, resultOf } from './injected-calls.js';
+import type { InjectedCode } from './injected-code.js';
 
-type All = Methods & PortMethods;
+type All = Methods & EndpointMethods;
 type Input<M extends keyof All> = Parameters<All[M]> extends [] ? null : Parameters<All[M]>[0];
 type JobName = { [M in keyof All]: ReturnType<All[M]> extends Job ? M : never }[keyof All];
 type Output<M extends keyof All> = M extends JobName ? boolean : ReturnType<All[M]>;
 
 /** A handle on a workbench. Only handles of the same session and context can be passed through it. */
-export interface Door {
+export interface EndpointHandle {
   channel: Channel;
   objectId: string;
 }
 
 /** The calls into one look-up's workbench in the target. Each is written at once, so several make one flight. */
-export class Workbench {
+export class RemoteSearch {
   readonly id: number;
   /** Of every handle that the look-up makes. */
   readonly objectGroup: string;
-  readonly #toolbox: Toolbox;
-  readonly #home: Door;
+  readonly #injected: InjectedCode;
+  readonly #home: EndpointHandle;
   readonly #deadline: Deadline;
 
-  constructor(id: number, objectGroup: string, toolbox: Toolbox, home: Door, deadline: Deadline) {
+  constructor(
+    id: number,
+    objectGroup: string,
+    injected: InjectedCode,
+    home: EndpointHandle,
+    deadline: Deadline,
+  ) {
     this.id = id;
     this.objectGroup = objectGroup;
-    this.#toolbox = toolbox;
+    this.#injected = injected;
     this.#home = home;
     this.#deadline = deadline;
   }
@@ -49,12 +55,12 @@ export class Workbench {
     method: M,
     input: Input<M>,
     handles: readonly string[] = [],
-    door: Door = this.#home,
+    endpoint: EndpointHandle = this.#home,
   ): Promise<Output<M>> {
     const request = JSON.stringify([method, input]);
     const { value } = await (handles.length === 0
-      ? this.#toolbox.ask(this.id, request, this.objectGroup)
-      : call(door, 'ask', request, handles, this.objectGroup));
+      ? this.#injected.ask(this.id, request, this.objectGroup)
+      : call(endpoint, 'ask', request, handles, this.objectGroup));
     // Nothing answers once the visit has been closed.
     if (value === undefined) throw closedByCaller();
     return JSON.parse(value as string) as Output<M>;
@@ -64,9 +70,9 @@ export class Workbench {
     method: M,
     input: Input<M>,
     handles?: readonly string[],
-    door?: Door,
+    endpoint?: EndpointHandle,
   ): Promise<Output<M>> {
-    return this.#deadline.race(this.post(method, input, handles, door));
+    return this.#deadline.race(this.post(method, input, handles, endpoint));
   }
 
   /** Gives a handle on the result, or '' if that is no object. */
@@ -97,18 +103,21 @@ export class Workbench {
   /** Keeps a finished program for as long as we may need to parse a text of this length. */
   async allowForParsing(chars: number): Promise<void> {
     const parsingMs = chars / LIMITS.parsedCharsPerMs;
-    if (parsingMs > LIMITS.leaveStepMs) await this.ask('extendStay', LIMITS.stayMs + parsingMs);
+    if (parsingMs > LIMITS.leaveStepMs) await this.ask('extendKeepAlive', LIMITS.keepAliveMs + parsingMs);
   }
 
   /** A way in for handles of another context or session; `undefined` if that context hides Node's `require`. */
-  async doorFor(objectId: string, channel: Channel = this.#home.channel): Promise<Door | undefined> {
+  async endpointFor(
+    objectId: string,
+    channel: Channel = this.#home.channel,
+  ): Promise<EndpointHandle | undefined> {
     const contextId = contextOf(objectId);
     if (contextId === this.contextId && channel === this.#home.channel) return this.#home;
     try {
       await this.ask('publish', null);
       const { result, exceptionDetails } = await this.#deadline.race(
         channel.send('Runtime.evaluate', {
-          expression: rendezvousExpression(`${RENDEZVOUS_KEY}.${this.id}`) + OWN_CODE,
+          expression: transferExpression(`${TRANSFER_KEY}.${this.id}`) + AUTONAME_SOURCE_URL,
           contextId,
           objectGroup: this.objectGroup,
           includeCommandLineAPI: true,
@@ -127,16 +136,16 @@ export class Workbench {
 
 /** The request is part of the code, since as an argument V8 would compile it as a script of its own. */
 function call(
-  { channel, objectId }: Door,
+  { channel, objectId }: EndpointHandle,
   entry: 'ask' | 'fetch',
   request: string,
   handles: readonly string[],
   objectGroup: string,
 ): Promise<Protocol.Runtime.RemoteObject> {
   return resultOf(
-    callOwn(channel, {
+    callAutonameCode(channel, {
       objectId,
-      functionDeclaration: `function () { return this.${entry}(${JSON.stringify(request)}, arguments); ${OWN_CODE}}`,
+      functionDeclaration: `function () { return this.${entry}(${JSON.stringify(request)}, arguments); ${AUTONAME_SOURCE_URL}}`,
       arguments: handles.map((handle) => ({ objectId: handle })),
       objectGroup,
       silent: true,

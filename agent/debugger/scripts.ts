@@ -8,10 +8,10 @@ import { runAsync } from '../../src/steps.js';
 import type { Channel } from '../protocol/channel.js';
 import type { Deadline } from '../protocol/deadline.js';
 import { isRefusal } from '../protocol/session.js';
-import type { Workbench } from './remote-search.js';
+import type { RemoteSearch } from './remote-search.js';
 
 /** Whether a script is a file of the program itself, and not a dependency, Node's, or evaluated code. */
-export function isOwnScript({ url }: ListedScript): boolean {
+export function isProgramScript({ url }: ListedScript): boolean {
   return url !== '' && !isInternal(url) && !isDependency(url);
 }
 
@@ -60,7 +60,7 @@ export class Scripts {
   }
 
   /** Reads a script and its map: from our own disk if that has the very same script, else from the target. */
-  async load(scriptId: string, bench: Workbench, deadline: Deadline): Promise<Script | null> {
+  async load(scriptId: string, remote: RemoteSearch, deadline: Deadline): Promise<Script | null> {
     const listed = this.listed.get(scriptId);
     if (!listed) return null;
     const known = this.#cache.get(listed.key);
@@ -71,11 +71,11 @@ export class Scripts {
     if (text === null) return null;
     const readFiles = async (urls: string[]): Promise<(string | null)[]> => {
       const near = local === undefined ? [] : readLocalFiles(urls);
-      return urls.every((_, index) => typeof near[index] === 'string') ? near : bench.ask('readFiles', urls);
+      return urls.every((_, index) => typeof near[index] === 'string') ? near : remote.ask('readFiles', urls);
     };
     const script = await runAsync(Script.load(listed, text, readFiles));
     this.#cache.add(listed.key, script);
-    await bench.allowForParsing(script.size);
+    await remote.allowForParsing(script.size);
     return script;
   }
 }

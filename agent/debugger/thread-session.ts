@@ -6,16 +6,16 @@ import { Deadline } from '../protocol/deadline.js';
 import { closedByCaller } from '../protocol/failures.js';
 import type { Pause } from './breakpoints.js';
 import { newId } from './injected-code.js';
-import { Workbench } from './remote-search.js';
+import { RemoteSearch } from './remote-search.js';
 import type { Thread } from './thread.js';
-import type { Turnstile } from './write-queue.js';
+import type { WriteQueue } from './write-queue.js';
 
 /** One look-up's stay in one thread. It owns the debugger's use and every handle, and `close` returns them. */
-export class Visit {
+export class ThreadSession {
   readonly thread: Thread;
   readonly deadline: Deadline;
-  readonly turnstile: Turnstile;
-  readonly tell: (progress: Progress) => void;
+  readonly writeQueue: WriteQueue;
+  readonly reportProgress: (progress: Progress) => void;
   /** Each pause that the look-up has made or used. */
   readonly pauses: Pause[] = [];
   /** The thread did not answer when the visit ended. */
@@ -23,37 +23,42 @@ export class Visit {
   readonly #scripts = new Map<string, Promise<Script | null>>();
   readonly #id = newId();
   readonly #objectGroup = `autoname-${this.#id}`;
-  #bench: Workbench | undefined;
+  #remote: RemoteSearch | undefined;
   #usesDebugger = false;
-  #hasPort = false;
+  #hasEndpoint = false;
   #closing: Promise<void> | undefined;
 
-  constructor(thread: Thread, deadline: Deadline, turnstile: Turnstile, tell: (progress: Progress) => void) {
+  constructor(
+    thread: Thread,
+    deadline: Deadline,
+    writeQueue: WriteQueue,
+    reportProgress: (progress: Progress) => void,
+  ) {
     this.thread = thread;
     this.deadline = deadline;
-    this.turnstile = turnstile;
-    this.tell = tell;
+    this.writeQueue = writeQueue;
+    this.reportProgress = reportProgress;
   }
 
-  get bench(): Workbench {
-    if (!this.#bench) throw new Error('The visit has not been opened.');
-    return this.#bench;
+  get remote(): RemoteSearch {
+    if (!this.#remote) throw new Error('The visit has not been opened.');
+    return this.#remote;
   }
 
   async open(): Promise<this> {
     const { thread, deadline } = this;
     await thread.started(deadline);
-    await deadline.race(thread.toolbox.ready());
+    await deadline.race(thread.injected.ready());
     if (this.#closing) throw closedByCaller();
     this.#usesDebugger = true;
     await deadline.race(thread.pauses.debugger.acquire());
     if (this.#closing) throw closedByCaller();
-    await deadline.race(thread.toolbox.furnished());
+    await deadline.race(thread.injected.loaded());
     if (this.#closing) throw closedByCaller();
-    this.#hasPort = true;
-    const objectId = await deadline.race(thread.toolbox.openPort(this.#id, this.#objectGroup));
+    this.#hasEndpoint = true;
+    const objectId = await deadline.race(thread.injected.openEndpoint(this.#id, this.#objectGroup));
     const home = { channel: thread.channel, objectId };
-    this.#bench = new Workbench(this.#id, this.#objectGroup, thread.toolbox, home, deadline);
+    this.#remote = new RemoteSearch(this.#id, this.#objectGroup, thread.injected, home, deadline);
     return this;
   }
 
@@ -68,13 +73,13 @@ export class Visit {
   script(scriptId: string): Promise<Script | null> {
     // The cache may drop a script, and variables compare by identity, so each is read once a visit.
     const script =
-      this.#scripts.get(scriptId) ?? this.thread.scripts.load(scriptId, this.bench, this.deadline);
+      this.#scripts.get(scriptId) ?? this.thread.scripts.load(scriptId, this.remote, this.deadline);
     this.#scripts.set(scriptId, script);
     return script;
   }
 
   /** Runs `work` with a group for handles that are no use afterwards. */
-  async withScratch<T>(work: (objectGroup: string) => Promise<T>): Promise<T> {
+  async withTemporaryGroup<T>(work: (objectGroup: string) => Promise<T>): Promise<T> {
     const objectGroup = `${this.#objectGroup}-${newId()}`;
     try {
       return await work(objectGroup);
@@ -90,11 +95,11 @@ export class Visit {
   }
 
   async #leave(): Promise<void> {
-    const { channel, pauses, toolbox } = this.thread;
+    const { channel, pauses, injected } = this.thread;
     const leaving = new Deadline(LIMITS.leaveStepMs);
     await leaving.race(pauses.settled).catch(() => {});
     const steps = [
-      this.#hasPort && toolbox.closePort(this.#id),
+      this.#hasEndpoint && injected.closeEndpoint(this.#id),
       channel.send('Runtime.releaseObjectGroup', { objectGroup: this.#objectGroup }),
       this.#usesDebugger && pauses.debugger.release(),
     ];

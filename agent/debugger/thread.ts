@@ -2,13 +2,13 @@ import type { ScriptCache } from '../../src/source/script-cache.js';
 import type { Channel } from '../protocol/channel.js';
 import type { Deadline } from '../protocol/deadline.js';
 import { poll } from '../protocol/poll.js';
-import { OWN_CODE } from './injected-calls.js';
-import { Toolbox } from './injected-code.js';
+import { AUTONAME_SOURCE_URL } from './injected-calls.js';
+import { InjectedCode } from './injected-code.js';
 import { Pauses } from './pauses.js';
-import { Gates } from './script-load-breakpoints.js';
+import { ScriptLoadBreakpoints } from './script-load-breakpoints.js';
 import { Scripts } from './scripts.js';
 
-const HAS_LOADER = `!!globalThis.process?.moduleLoadList?.includes('NativeModule internal/modules/cjs/loader')${OWN_CODE}`;
+const HAS_LOADER = `!!globalThis.process?.moduleLoadList?.includes('NativeModule internal/modules/cjs/loader')${AUTONAME_SOURCE_URL}`;
 
 /** One thread of the target, and what all look-ups in it share. */
 export class Thread {
@@ -17,10 +17,10 @@ export class Thread {
   readonly id: number;
   readonly scripts: Scripts;
   readonly pauses: Pauses;
-  readonly gates: Gates;
-  readonly toolbox: Toolbox;
+  readonly scriptLoads: ScriptLoadBreakpoints;
+  readonly injected: InjectedCode;
   /** The latest heap snapshot is one that we took, so any id that the user has is from an earlier one. */
-  hasOwnHeapIds = false;
+  hasAutonameHeapIds = false;
   /** A snapshot's pieces don't say whose they are, so the next one waits for this. */
   lastSnapshot: Promise<unknown> = Promise.resolve();
   #mayBeStarting: boolean;
@@ -31,10 +31,10 @@ export class Thread {
     this.id = id;
     this.scripts = new Scripts(channel, cache);
     this.pauses = new Pauses(channel, this.scripts);
-    this.gates = new Gates(this.pauses.breakpoints);
-    this.toolbox = new Toolbox(channel, this.scripts);
+    this.scriptLoads = new ScriptLoadBreakpoints(this.pauses.breakpoints);
+    this.injected = new InjectedCode(channel, this.scripts);
     channel.on('HeapProfiler.addHeapSnapshotChunk', () => {
-      this.hasOwnHeapIds = false;
+      this.hasAutonameHeapIds = false;
     });
   }
 

@@ -5,7 +5,7 @@ import { Deadline } from '../protocol/deadline.js';
  * Lets the large flights of one connection go one at a time. If they piled up unread, TCP would cut them anew: see
  * `framing.ts`.
  */
-export class Turnstile {
+export class WriteQueue {
   #last: Promise<unknown> = Promise.resolve();
 
   /** Resolves when it is the caller's turn, with the way to say that the target has read its flight. */

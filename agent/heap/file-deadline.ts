@@ -4,7 +4,7 @@ import type { WaitOptions } from '../api.js';
 import { Deadline } from '../protocol/deadline.js';
 
 /** The deadline of work on a file. It has no default: nothing is held up, and the work always ends. */
-export class Patience {
+export class FileDeadline {
   readonly #deadline: Deadline;
   readonly #work: string;
 
@@ -20,7 +20,7 @@ export class Patience {
   }
 
   /** Lets the event loop turn, so that a cancellation can arrive, and then checks. */
-  async breathe(): Promise<void> {
+  async yieldToEventLoop(): Promise<void> {
     await setImmediate();
     this.check();
   }

@@ -9,7 +9,7 @@ type ScopeList = ArrayLike<{ description: string; object: Record<string, unknown
 export interface ChainOrigin {
   site: number;
   scriptId: string;
-  isOwn: boolean;
+  isProgram: boolean;
 }
 
 /** A scope that has been kept, and the function through which it was first seen. */
@@ -182,7 +182,7 @@ export function createClosures(host: Host, probe: () => Probe, limits: Limits) {
       );
     },
 
-    closureSlots: (isOwn: boolean): number[] =>
-      [...kept.values()].filter(({ origin }) => origin.isOwn === isOwn).map(({ slot }) => slot),
+    closureSlots: (isProgram: boolean): number[] =>
+      [...kept.values()].filter(({ origin }) => origin.isProgram === isProgram).map(({ slot }) => slot),
   };
 }

@@ -25,8 +25,8 @@ export interface Host {
   v8Version: string;
   types: Modules['node:util/types'];
   /** The modules in whose functions' scopes the gates are found. */
-  gateModules: { module: object; vm: object };
-  /** Runs Node's own JavaScript, so it is not for a method that takes or gives handles: see `callOwn`. */
+  loaderModules: { module: object; vm: object };
+  /** Runs Node's own JavaScript, so it is not for a method that takes or gives handles: see `callAutonameCode`. */
   load<Name extends keyof Modules>(name: Name): Modules[Name];
 }
 
@@ -50,7 +50,7 @@ export function createRealm(url: string, load: Host['load']): Realm {
     someFunction: () => {},
     v8Version: process.versions.v8,
     types: load('node:util/types'),
-    gateModules: { module: load('node:module'), vm },
+    loaderModules: { module: load('node:module'), vm },
     load,
   };
   const realm = vm.runInContext('({ global: globalThis, run: eval })', context, url);

@@ -4,7 +4,7 @@ import type { Host } from './host.js';
  * Keeps the event loop from running dry, after which no JavaScript can be run in the program any more. The time
  * runs out by itself, in case we are killed.
  */
-export function createStay(host: Host) {
+export function createKeepAlive(host: Host) {
   let timer: NodeJS.Timeout | undefined;
   /** 0 while the program is not being kept. */
   let until = 0;

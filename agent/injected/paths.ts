@@ -20,7 +20,7 @@ export interface PathProgress {
   /** Objects for the next level. */
   next: number;
   /** Objects of this level whose private fields only the inspector can read. */
-  secretive: number;
+  withPrivateFields: number;
   /** Some objects were left out for lack of room. */
   isCut: boolean;
 }
@@ -43,7 +43,7 @@ export function createPaths(
   let level: Link[] = [];
   /** Large collections of the last level. Their members were compared with the subjects, but not queued. */
   let postponed: Link[] = [];
-  let secretive: Link[] = [];
+  let withPrivateFields: Link[] = [];
   let lent: Link[] = [];
   let missing = 0;
   let queued = 0;
@@ -90,7 +90,7 @@ export function createPaths(
   function* walk(link: Link, large: Link[]): Job {
     if (seen.has(link.value)) return;
     seen.add(link.value);
-    if (members.mayHavePrivateFields(link.value)) secretive.push(link);
+    if (members.mayHavePrivateFields(link.value)) withPrivateFields.push(link);
     if (members.count(link.value) > LARGE) return void large.push(link);
     for (const member of members.of(link.value)) {
       if (isDue()) yield;
@@ -157,7 +157,7 @@ export function createPaths(
 
     *walkLevel(): Job {
       const [links, collections] = [level, postponed];
-      [level, postponed, secretive] = [[], [], []];
+      [level, postponed, withPrivateFields] = [[], [], []];
       for (const link of links) {
         if (isDue()) yield;
         yield* walk(link, postponed);
@@ -172,12 +172,12 @@ export function createPaths(
       }
     },
 
-    nextSecretive(count: number): unknown[] {
-      lent = secretive.splice(0, count);
+    nextWithPrivateFields(count: number): unknown[] {
+      lent = withPrivateFields.splice(0, count);
       return lent.map(({ value }) => value);
     },
 
-    /** `holder` is a place in the last batch that `nextSecretive` gave. */
+    /** `holder` is a place in the last batch that `nextWithPrivateFields` gave. */
     addPrivateFields(fields: { holder: number; key: string }[], values: unknown[]): void {
       fields.forEach(({ holder, key }, index) => {
         reach({ value: values[index] as object, kind: 'private', key, index: 0 }, lent[holder] as Link);
@@ -187,7 +187,7 @@ export function createPaths(
     pathProgress: (): PathProgress => ({
       missing,
       next: level.length + postponed.length,
-      secretive: secretive.length,
+      withPrivateFields: withPrivateFields.length,
       isCut,
     }),
 

@@ -2,7 +2,7 @@ import type { Host, Job, Limits } from './host.js';
 import type { Methods, Parts } from './search.js';
 
 /** A workbench as the protocol sees it. A request is the JSON of `[method, input]`. */
-export interface Port {
+export interface Endpoint {
   methods: Methods;
   /** Gives the result as JSON. For a job that is `false` until `advance` has been called often enough. */
   ask(request: string, handles: ArrayLike<unknown>): string;
@@ -10,22 +10,22 @@ export interface Port {
   fetch(request: string, handles: ArrayLike<unknown>): unknown;
 }
 
-interface Toolbox {
-  open(id: number): Port;
+interface SearchRegistry {
+  open(id: number): Endpoint;
   ask(id: number, request: string): string | undefined;
   close(id: number): void;
 }
 
 /** What stays in a thread from one look-up to the next. It holds nothing of the program's. */
-export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvousKey: string): void {
+export function createSearchRegistry(host: Host, parts: Parts, limits: Limits, transferKey: string): void {
   // Weak, so that what a port keeps goes with its handle, even if V8 keeps this context after we are killed.
-  const ports = new Map<number, WeakRef<Port>>();
+  const endpoints = new Map<number, WeakRef<Endpoint>>();
   /** For an evaluation that must have no side effects, since V8 counts `deref` as one. */
   const exposed = new Map<number, Methods>();
 
-  const toolbox: Toolbox = {
+  const registry: SearchRegistry = {
     open(id) {
-      const methods = parts.createWorkbench(host, parts, limits);
+      const methods = parts.createSearch(host, parts, limits);
       let job: Job | undefined;
       const own = {
         advance(): boolean {
@@ -34,41 +34,40 @@ export function createToolbox(host: Host, parts: Parts, limits: Limits, rendezvo
           return job === undefined;
         },
         expose: (): void => void exposed.set(id, methods),
-        publish: (): boolean => Reflect.set(host.load('node:inspector'), `${rendezvousKey}.${id}`, port),
-        withdraw: (): boolean =>
-          Reflect.deleteProperty(host.load('node:inspector'), `${rendezvousKey}.${id}`),
+        publish: (): boolean => Reflect.set(host.load('node:inspector'), `${transferKey}.${id}`, endpoint),
+        withdraw: (): boolean => Reflect.deleteProperty(host.load('node:inspector'), `${transferKey}.${id}`),
       };
       const all = { ...methods, ...own } as Record<string, (input: never, handles: unknown[]) => unknown>;
-      const port: Port = {
+      const endpoint: Endpoint = {
         methods,
         fetch(request, handles) {
           const [method, input] = JSON.parse(request) as [string, never];
-          methods.extendStay(limits.stayMs);
+          methods.extendKeepAlive(limits.keepAliveMs);
           return all[method]?.(input, Array.prototype.slice.call(handles));
         },
         ask(request, handles) {
-          const result = port.fetch(request, handles);
+          const result = endpoint.fetch(request, handles);
           if (typeof (result as Job | undefined)?.next !== 'function') return JSON.stringify(result ?? null);
           job = result as Job;
           return JSON.stringify(own.advance());
         },
       };
-      ports.set(id, new WeakRef(port));
-      return port;
+      endpoints.set(id, new WeakRef(endpoint));
+      return endpoint;
     },
-    ask: (id, request) => ports.get(id)?.deref()?.ask(request, []),
+    ask: (id, request) => endpoints.get(id)?.deref()?.ask(request, []),
     close(id) {
-      ports.get(id)?.deref()?.methods.close();
+      endpoints.get(id)?.deref()?.methods.close();
       exposed.delete(id);
-      ports.delete(id);
+      endpoints.delete(id);
     },
   };
   // For code that is evaluated in this context, where a handle from the program's context is no use.
-  Object.assign(globalThis, { toolbox, exposed });
+  Object.assign(globalThis, { registry, exposed });
 }
 
 /** The methods that a port adds to its workbench's. */
-export interface PortMethods {
+export interface EndpointMethods {
   advance(): boolean;
   /** Lists the workbench in its context's `exposed`. */
   expose(): void;

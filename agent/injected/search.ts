@@ -5,7 +5,7 @@ import type { readFilesWith } from '../../src/source/disk.js';
 import type { createClosures } from './closures.js';
 import type { Host, Limits } from './host.js';
 import type { createInstances } from './instances.js';
-import type { createStay } from './keep-alive.js';
+import type { createKeepAlive } from './keep-alive.js';
 import type { createMembers } from './members.js';
 import type { createPaths } from './paths.js';
 
@@ -17,8 +17,8 @@ export interface Parts {
   createMembers: typeof createMembers;
   createPaths: typeof createPaths;
   createProbe: typeof createProbe;
-  createStay: typeof createStay;
-  createWorkbench: typeof createWorkbench;
+  createKeepAlive: typeof createKeepAlive;
+  createSearch: typeof createSearch;
   marksLostVariables: typeof marksLostVariables;
   readFilesWith: typeof readFilesWith;
 }
@@ -30,14 +30,14 @@ export type NamedAccess = [name: string, access: Access];
  * All that one look-up keeps in one thread. Each method takes one argument that came as JSON, and then the
  * objects that came as handles.
  */
-export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
+export function createSearch(host: Host, parts: Parts, limits: Limits) {
   const { types } = host;
   const marksLostVariables = parts.marksLostVariables(host.v8Version);
   const subjects: unknown[] = [];
   const indexes = new Map<unknown, number>();
   let sites: CallSite[] = [];
   let evaluation = (): unknown => undefined;
-  const stay = parts.createStay(host);
+  const keepAlive = parts.createKeepAlive(host);
 
   const newProbe = (): Probe => {
     const made = parts.createProbe(types, marksLostVariables);
@@ -61,12 +61,12 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
     ...parts.createInstances(host, () => probe, addSubjects, limits),
     ...parts.createPaths(host, () => probe, parts.createMembers(host, limits), addSubjects, limits),
 
-    stayOnceStarted: (): void => stay.beginOnceStarted(limits.stayMs),
-    extendStay: stay.extend,
-    close: stay.close,
+    keepAliveOnceStarted: (): void => keepAlive.beginOnceStarted(limits.keepAliveMs),
+    extendKeepAlive: keepAlive.extend,
+    close: keepAlive.close,
     /** Lets go of a pause that turned out not to be the wanted one. */
     discard(): void {
-      stay.end();
+      keepAlive.end();
       [probe, sites] = [newProbe(), []];
     },
 
@@ -84,7 +84,7 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
       if (frames !== undefined) {
         probe = newProbe();
         sites = callSites(frames + limits.awaiters);
-        stay.begin(limits.stayMs);
+        keepAlive.begin(limits.keepAliveMs);
       }
       probe.keep(plans, values);
     },
@@ -119,9 +119,9 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
       module,
       neighbour,
     }: {
-      module: keyof Host['gateModules'];
+      module: keyof Host['loaderModules'];
       neighbour: string;
-    }): unknown => probe.own(host.gateModules[module], neighbour),
+    }): unknown => probe.own(host.loaderModules[module], neighbour),
     /** The handle is a function's `[[Scopes]]`. */
     innermostVariable: (name: string, [scopes]: unknown[]): unknown =>
       probe.own((scopes as { object: object }[])[0]?.object ?? {}, name),
@@ -136,4 +136,4 @@ export function createWorkbench(host: Host, parts: Parts, limits: Limits) {
   };
 }
 
-export type Methods = ReturnType<typeof createWorkbench>;
+export type Methods = ReturnType<typeof createSearch>;

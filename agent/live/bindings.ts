@@ -2,45 +2,45 @@ import { applyNamingRule, type Candidate } from '../../src/resolve/naming-rule.j
 import type { Traits } from '../../src/resolve/probe.js';
 import { type Findings, findOnStack } from '../../src/resolve/resolver.js';
 import type { Stack } from '../../src/resolve/stack.js';
-import { type Sighting, sightingsOf } from '../../src/resolve/variable-matches.js';
+import { type VariableMatch, variableMatchesOf } from '../../src/resolve/variable-matches.js';
 import { runAsync } from '../../src/steps.js';
 import type { Subjects } from './subject/subjects.js';
-import type { Scene } from './thread-state.js';
+import type { ThreadState } from './thread-state.js';
 import { closureVariables, type OffStack } from './wide/variables.js';
 
 /** The variables that hold each of a thread's subjects, as far as they have been searched. */
 export class Bindings {
-  readonly #scene: Scene;
+  readonly #state: ThreadState;
   readonly #subjects: Subjects;
   readonly #traits = new Map<number, Traits>();
   readonly #onStack = new Map<number, Findings>();
   readonly #offStack = new Map<number, OffStack[]>();
   #stack: Stack | undefined;
 
-  constructor(scene: Scene, subjects: Subjects) {
-    this.#scene = scene;
+  constructor(state: ThreadState, subjects: Subjects) {
+    this.#state = state;
     this.#subjects = subjects;
   }
 
   /** Searches the frames and the global object for the subjects from `from` on. */
   async searchStack(from: number): Promise<void> {
-    const stack = await this.#scene.scanStack();
+    const stack = await this.#state.scanStack();
     this.#stack = stack;
-    const sightings = new Map<number, Sighting[]>();
+    const matches = new Map<number, VariableMatch[]>();
     for (const slot of stack.layout.globalSlots) {
-      for (const [, subject] of stack.scans[slot]?.hits ?? []) sightings.set(subject, []);
+      for (const [, subject] of stack.scans[slot]?.hits ?? []) matches.set(subject, []);
     }
     // The source may show a variable that V8 does not.
-    if (this.#subjects.count === 1) sightings.set(0, []);
-    for (const sighting of await runAsync(sightingsOf(stack))) {
-      sightings.set(sighting.subject, sightings.get(sighting.subject) ?? []);
-      sightings.get(sighting.subject)?.push(sighting);
+    if (this.#subjects.count === 1) matches.set(0, []);
+    for (const match of await runAsync(variableMatchesOf(stack))) {
+      matches.set(match.subject, matches.get(match.subject) ?? []);
+      matches.get(match.subject)?.push(match);
     }
-    await this.#examine([...sightings].filter(([subject]) => subject >= from));
+    await this.#examine([...matches].filter(([subject]) => subject >= from));
   }
 
   async searchClosures(from: number): Promise<void> {
-    for (const [subject, found] of await closureVariables(this.#scene, from))
+    for (const [subject, found] of await closureVariables(this.#state, from))
       this.#offStack.set(subject, found);
   }
 
@@ -77,21 +77,18 @@ export class Bindings {
     return { candidates, warnings };
   }
 
-  async #examine(subjects: readonly [number, Sighting[]][]): Promise<void> {
+  async #examine(subjects: readonly [number, VariableMatch[]][]): Promise<void> {
     const stack = this.#stack;
     if (subjects.length === 0 || !stack) return;
-    const all = await this.#scene.visit.bench.ask(
+    const all = await this.#state.session.remote.ask(
       'traits',
       subjects.map(([subject]) => subject),
     );
-    for (const [index, [subject, sightings]] of subjects.entries()) {
+    for (const [index, [subject, matches]] of subjects.entries()) {
       const traits = all[index] as Traits;
       const handover = subject === 0 ? this.#subjects.handover : undefined;
       this.#traits.set(subject, traits);
-      this.#onStack.set(
-        subject,
-        await runAsync(findOnStack(stack, sightings, { subject, traits, handover })),
-      );
+      this.#onStack.set(subject, await runAsync(findOnStack(stack, matches, { subject, traits, handover })));
     }
   }
 }

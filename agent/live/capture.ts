@@ -3,8 +3,8 @@ import { LIMITS } from '../../src/limits.js';
 import { type Batch, type Layout, planCapture } from '../../src/resolve/layout.js';
 import type { Warning } from '../../src/results.js';
 import type { CallFrames, Pause } from '../debugger/breakpoints.js';
-import { callOwn, OWN_CODE, resultOf } from '../debugger/injected-calls.js';
-import type { Visit } from '../debugger/thread-session.js';
+import { AUTONAME_SOURCE_URL, callAutonameCode, resultOf } from '../debugger/injected-calls.js';
+import type { ThreadSession } from '../debugger/thread-session.js';
 import { isRefusal, refusal } from '../protocol/session.js';
 import { boxed, explained, guarded, type Reply } from './subject/evaluation.js';
 import type { Expression } from './subject/expression.js';
@@ -24,9 +24,9 @@ export interface InFrame {
   code: string;
 }
 
-const BOX = `function () { return arguments; ${OWN_CODE}}`;
+const BOX = `function () { return arguments; ${AUTONAME_SOURCE_URL}}`;
 
-function innermostOf({ thread }: Visit, callFrames: CallFrames): CallFrames[number] | undefined {
+function innermostOf({ thread }: ThreadSession, callFrames: CallFrames): CallFrames[number] | undefined {
   return callFrames.find(({ location }) => !thread.scripts.isInternal(location.scriptId));
 }
 
@@ -35,43 +35,43 @@ function innermostOf({ thread }: Visit, callFrames: CallFrames): CallFrames[numb
  * them, and is refused by the target if somebody ended the pause first.
  */
 export function capturePause(
-  visit: Visit,
+  session: ThreadSession,
   callFrames: CallFrames,
   pause: Pause,
   inFrame: InFrame | undefined,
 ): () => Promise<Capture> {
-  const { bench, thread, deadline } = visit;
+  const { remote, thread, deadline } = session;
   const { channel, scripts } = thread;
-  visit.pauses.push(pause);
-  const { layout, batches } = planCapture(callFrames, bench.contextId, (id) => scripts.isInternal(id));
+  session.pauses.push(pause);
+  const { layout, batches } = planCapture(callFrames, remote.contextId, (id) => scripts.isInternal(id));
 
-  const callFrameId = innermostOf(visit, callFrames)?.callFrameId;
+  const callFrameId = innermostOf(session, callFrames)?.callFrameId;
   // The copies of the scopes have a lone variable's value, with no evaluation to wait for.
   const evaluation =
     inFrame && inFrame.expression.variable === undefined && callFrameId !== undefined
       ? channel.send('Debugger.evaluateOnCallFrame', {
-          ...guarded(visit, inFrame.expression),
+          ...guarded(session, inFrame.expression),
           callFrameId,
           expression: boxed(inFrame.code),
         })
       : undefined;
 
-  const [first, ...more] = batches.filter(({ contextId }) => contextId === bench.contextId);
+  const [first, ...more] = batches.filter(({ contextId }) => contextId === remote.contextId);
   const keeping = Promise.all([
-    bench.post('keep', { plans: first?.plans ?? [], frames: callFrames.length }, first?.objectIds),
-    ...more.map(({ plans, objectIds }) => bench.post('keep', { plans }, objectIds)),
+    remote.post('keep', { plans: first?.plans ?? [], frames: callFrames.length }, first?.objectIds),
+    ...more.map(({ plans, objectIds }) => remote.post('keep', { plans }, objectIds)),
   ]);
   const box = async ({ plans, objectIds }: Batch): Promise<[Batch['plans'], string]> => {
-    const boxing = callOwn(channel, {
+    const boxing = callAutonameCode(channel, {
       objectId: objectIds[0] ?? '',
       functionDeclaration: BOX,
       arguments: objectIds.map((objectId) => ({ objectId })),
-      objectGroup: bench.objectGroup,
+      objectGroup: remote.objectGroup,
       silent: true,
     });
     return [plans, (await resultOf(boxing)).objectId ?? ''];
   };
-  const boxes = Promise.all(batches.filter(({ contextId }) => contextId !== bench.contextId).map(box));
+  const boxes = Promise.all(batches.filter(({ contextId }) => contextId !== remote.contextId).map(box));
   const evaluated = evaluation?.catch((error: unknown) => {
     if (inFrame && isRefusal(explained(error, inFrame.expression))) throw error;
   });
@@ -84,9 +84,9 @@ export function capturePause(
 
   return async () => {
     for (const [plans, objectId] of (await deadline.race(flight))[0]) {
-      const door = await bench.doorFor(objectId);
-      if (!door) layout.missesContext = true;
-      await bench.ask('keepBoxed', plans, door && [objectId], door);
+      const endpoint = await remote.endpointFor(objectId);
+      if (!endpoint) layout.missesContext = true;
+      await remote.ask('keepBoxed', plans, endpoint && [objectId], endpoint);
     }
     return { layout, evaluation };
   };
@@ -94,29 +94,29 @@ export function capturePause(
 
 /** The frames of wherever the thread is; `undefined` if it is idle. */
 export async function captureNow(
-  visit: Visit,
+  session: ThreadSession,
   expression: Expression | undefined,
 ): Promise<Capture | undefined> {
-  const { bench, thread, deadline } = visit;
+  const { remote, thread, deadline } = session;
   for (let attempt = 1; attempt <= LIMITS.pauseAttempts; attempt++) {
     // Asking first spares an idle program the pause, which other debuggers would show.
-    if (!(await deadline.race(thread.pauses.foreign())) && !(await bench.ask('isRunning', null))) {
+    if (!(await deadline.race(thread.pauses.foreign())) && !(await remote.ask('isRunning', null))) {
       // There are no frames to keep, but the global object may have changed since the visit began.
-      await bench.ask('keep', { plans: [], frames: 0 });
+      await remote.ask('keep', { plans: [], frames: 0 });
       return undefined;
     }
     let finish: (() => Promise<Capture>) | undefined;
     let isWanted = true;
     const onPause = (callFrames: CallFrames, pause: Pause): undefined => {
       if (!isWanted) return;
-      const top = innermostOf(visit, callFrames);
+      const top = innermostOf(session, callFrames);
       // The author's names need the map and a parse, which wait until the program runs again.
       const isPlain = !thread.scripts.listed.get(top?.location.scriptId ?? '')?.hasMap;
       const inFrame = expression && isPlain ? { expression, code: expression.code } : undefined;
-      finish = capturePause(visit, callFrames, pause, inFrame);
+      finish = capturePause(session, callFrames, pause, inFrame);
     };
     try {
-      const isRunning = async (): Promise<boolean> => isWanted && bench.post('isRunning', null);
+      const isRunning = async (): Promise<boolean> => isWanted && remote.post('isRunning', null);
       if (await deadline.race(thread.pauses.interrupt(onPause, isRunning))) return await finish?.();
     } catch (error) {
       if (!isRefusal(error)) throw error;

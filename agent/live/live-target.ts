@@ -2,21 +2,21 @@ import { LIMITS } from '../../src/limits.js';
 import type { Report } from '../../src/results.js';
 import { ScriptCache } from '../../src/source/script-cache.js';
 import type { LookupOptions, Subject, Unchecked, WaitOptions } from '../api.js';
-import { Acks } from '../debugger/acknowledger.js';
+import { Acknowledger } from '../debugger/acknowledger.js';
 import { Thread } from '../debugger/thread.js';
 import { WorkerPool } from '../debugger/worker-pool.js';
-import { Turnstile } from '../debugger/write-queue.js';
+import { WriteQueue } from '../debugger/write-queue.js';
 import type { Connection } from '../protocol/channel.js';
 import { Deadline } from '../protocol/deadline.js';
 import { closedByCaller, hasCode } from '../protocol/failures.js';
 import { lookUp } from './look-up.js';
-import { type Attachment, Tour } from './lookup-session.js';
-import { type Question, questionOf } from './request.js';
+import { type Attachment, LookupSession } from './lookup-session.js';
+import { type LookupRequest, parseRequest } from './request.js';
 
 /** A running process. */
 export class LiveTarget implements Unchecked {
   readonly #attachment: Attachment;
-  readonly #tours = new Map<Tour, Promise<unknown>>();
+  readonly #lookups = new Map<LookupSession, Promise<unknown>>();
   #closing: Promise<void> | undefined;
 
   constructor(connection: Connection, isLaunched = false) {
@@ -27,24 +27,24 @@ export class LiveTarget implements Unchecked {
       connection,
       main,
       workers,
-      acks: new Acks(channel, () => main.pauses.isAsking),
-      turnstile: new Turnstile(),
+      acknowledger: new Acknowledger(channel, () => main.pauses.isAsking),
+      writeQueue: new WriteQueue(),
       isLaunched,
     };
   }
 
   async lookup(subject: Subject, options: LookupOptions = {}): Promise<Report> {
-    return this.answer(questionOf(subject, options), options);
+    return this.answer(parseRequest(subject, options), options);
   }
 
-  async answer(question: Question, options: WaitOptions): Promise<Report> {
+  async answer(request: LookupRequest, options: WaitOptions): Promise<Report> {
     if (this.#closing) throw closedByCaller();
-    const tour = new Tour(this.#attachment, options);
-    const answer = lookUp(tour, question).finally(async () => {
-      await tour.close();
-      this.#tours.delete(tour);
+    const lookup = new LookupSession(this.#attachment, options);
+    const answer = lookUp(lookup, request).finally(async () => {
+      await lookup.close();
+      this.#lookups.delete(lookup);
     });
-    this.#tours.set(tour, answer);
+    this.#lookups.set(lookup, answer);
     return answer.catch((error: unknown) => {
       throw this.#closing && !options.signal?.aborted && hasCode(error, 'aborted') ? closedByCaller() : error;
     });
@@ -67,11 +67,11 @@ export class LiveTarget implements Unchecked {
 
   async #leave(): Promise<void> {
     const { connection, main } = this.#attachment;
-    for (const tour of this.#tours.keys()) tour.cancel();
-    await Promise.allSettled(this.#tours.values());
+    for (const lookup of this.#lookups.keys()) lookup.cancel();
+    await Promise.allSettled(this.#lookups.values());
     // Our own session's handles go with it.
     if (connection.url === null)
-      await new Deadline(LIMITS.leaveStepMs).race(main.toolbox.release()).catch(() => {});
+      await new Deadline(LIMITS.leaveStepMs).race(main.injected.release()).catch(() => {});
     await connection.close();
   }
 }

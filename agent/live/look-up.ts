@@ -4,42 +4,43 @@ import type { Thread } from '../debugger/thread.js';
 import { hasCode } from '../protocol/failures.js';
 import { captureNow } from './capture.js';
 import { awaitLine } from './line/await-line.js';
-import type { Tour } from './lookup-session.js';
+import type { LookupSession } from './lookup-session.js';
 import { reportOf } from './report.js';
-import type { Question } from './request.js';
+import type { LookupRequest } from './request.js';
 import { awaitStartUp } from './start-up.js';
 import { byClass } from './subject/by-class.js';
 import { byExpression } from './subject/by-expression.js';
 import { byHandle, byHeapId, checkHandle } from './subject/by-id.js';
 import { NotDefined } from './subject/evaluation.js';
-import type { Subjects, Wanted } from './subject/subjects.js';
-import { Naming } from './thread-search.js';
-import { Scene } from './thread-state.js';
+import type { Selector, Subjects } from './subject/subjects.js';
+import { ThreadSearch } from './thread-search.js';
+import { ThreadState } from './thread-state.js';
 
 /** A look-up from start to end: pause, find the subjects, name them, report. */
-export async function lookUp(tour: Tour, question: Question): Promise<Report> {
-  const { wanted, line } = question;
-  const { main, deadline } = tour;
-  if (wanted.kind === 'handle') await checkHandle(main, wanted, deadline);
-  await tour.begin();
-  const expression = wanted.kind === 'expression' ? wanted.expression : undefined;
+export async function lookUp(lookup: LookupSession, request: LookupRequest): Promise<Report> {
+  const { selector, line } = request;
+  const { main, deadline } = lookup;
+  if (selector.kind === 'handle') await checkHandle(main, selector, deadline);
+  await lookup.begin();
+  const expression = selector.kind === 'expression' ? selector.expression : undefined;
 
-  const hit = line && (await awaitLine(tour, { ...line, expression }));
-  if (!hit && wanted.kind !== 'handle') {
-    await awaitStartUp(tour);
-    await tour.meetWorkers();
+  const hit = line && (await awaitLine(lookup, { ...line, expression }));
+  if (!hit && selector.kind !== 'handle') {
+    await awaitStartUp(lookup);
+    await lookup.watchForWorkers();
   }
-  const everyThread = wanted.kind === 'handle' ? [main] : [main, ...tour.workers];
-  const threads = hit && expression ? [hit.visit.thread] : everyThread;
+  const everyThread = selector.kind === 'handle' ? [main] : [main, ...lookup.workers];
+  const threads = hit && expression ? [hit.session.thread] : everyThread;
 
-  const search = async (thread: Thread): Promise<Naming> => {
-    const visit = await tour.visitPromptly(thread);
-    const scene = hit?.visit === visit ? hit : new Scene(visit, await captureNow(visit, expression));
-    return new Naming(scene, await subjectsIn(scene, wanted), question).search();
+  const search = async (thread: Thread): Promise<ThreadSearch> => {
+    const session = await lookup.promptSessionFor(thread);
+    const state =
+      hit?.session === session ? hit : new ThreadState(session, await captureNow(session, expression));
+    return new ThreadSearch(state, await subjectsIn(state, selector), request).search();
   };
   const outcomes = await Promise.allSettled(threads.map(search));
 
-  const namings = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
+  const threadSearches = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
   const failures = outcomes.flatMap((outcome, index) =>
     outcome.status === 'rejected'
       ? { thread: threads[index] as Thread, error: outcome.reason as unknown }
@@ -52,13 +53,13 @@ export async function lookUp(tour: Tour, question: Question): Promise<Report> {
     code: 'thread-unsearched',
     message: `Thread ${thread.id} was left out: ${hasCode(error, 'timeout') ? 'it is blocked, and does not answer.' : messageOf(error)}`,
   }));
-  if (tour.attachment.workers.isTaken && wanted.kind !== 'handle') {
+  if (lookup.attachment.workers.isTaken && selector.kind !== 'handle') {
     unsearched.push({
       code: 'thread-unsearched',
       message: 'Worker threads were left out: the client uses NodeWorker itself.',
     });
   }
-  if (namings.length === 0) {
+  if (threadSearches.length === 0) {
     const { error } =
       real.find((failure) => hasCode(failure.error, 'bad-expression', 'side-effects')) ?? failures[0] ?? {};
     const [note] = isElsewhere(error) ? unsearched : [];
@@ -66,13 +67,13 @@ export async function lookUp(tour: Tour, question: Question): Promise<Report> {
       ? new AutonameError(error.code, `${error.message}\n${note.message}`)
       : error;
   }
-  return reportOf(tour, question, namings, unsearched);
+  return reportOf(lookup, request, threadSearches, unsearched);
 }
 
-function subjectsIn(scene: Scene, wanted: Wanted): Promise<Subjects> {
-  if (wanted.kind === 'expression') return byExpression(scene, wanted.expression);
-  if (wanted.kind === 'instances') return byClass(scene, wanted.className);
-  return wanted.kind === 'heapId' ? byHeapId(scene, wanted.heapId) : byHandle(scene.visit, wanted);
+function subjectsIn(state: ThreadState, selector: Selector): Promise<Subjects> {
+  if (selector.kind === 'expression') return byExpression(state, selector.expression);
+  if (selector.kind === 'instances') return byClass(state, selector.className);
+  return selector.kind === 'heapId' ? byHeapId(state, selector.heapId) : byHandle(state.session, selector);
 }
 
 /** The subject is not in that thread, but may be in another. */

@@ -1,11 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import { LIMITS } from '../../src/limits.js';
 import type { Progress, WaitOptions } from '../api.js';
-import type { Acks } from '../debugger/acknowledger.js';
+import type { Acknowledger } from '../debugger/acknowledger.js';
 import type { Thread } from '../debugger/thread.js';
-import { Visit } from '../debugger/thread-session.js';
+import { ThreadSession } from '../debugger/thread-session.js';
 import type { WorkerListener, WorkerPool } from '../debugger/worker-pool.js';
-import type { Turnstile } from '../debugger/write-queue.js';
+import type { WriteQueue } from '../debugger/write-queue.js';
 import type { Connection } from '../protocol/channel.js';
 import { Deadline } from '../protocol/deadline.js';
 import { hasStarted } from '../protocol/program-state.js';
@@ -15,23 +15,23 @@ export interface Attachment {
   connection: Connection;
   main: Thread;
   workers: WorkerPool;
-  acks: Acks;
-  turnstile: Turnstile;
+  acknowledger: Acknowledger;
+  writeQueue: WriteQueue;
   /** We launched the program, so starting it is up to us. */
   isLaunched: boolean;
 }
 
 /** One look-up's visits to the target's threads. `close` ends them all, and whatever still waits on them. */
-export class Tour {
+export class LookupSession {
   readonly deadline: Deadline;
   readonly main: Thread;
   /** The program's worker threads that the tour has met. */
   readonly workers: Thread[] = [];
   readonly attachment: Attachment;
-  readonly tell: (progress: Progress) => void;
-  readonly #visits = new Map<Thread, { visit: Visit; opened: Promise<Visit> }>();
+  readonly reportProgress: (progress: Progress) => void;
+  readonly #sessions = new Map<Thread, { session: ThreadSession; opened: Promise<ThreadSession> }>();
   readonly #ending = new AbortController();
-  readonly #duties: (() => unknown)[] = [];
+  readonly #cleanUps: (() => unknown)[] = [];
   #listener: WorkerListener | undefined;
 
   constructor(
@@ -45,8 +45,8 @@ export class Tour {
     const cancel = (): void => this.cancel(signal?.reason);
     if (signal?.aborted) cancel();
     signal?.addEventListener('abort', cancel);
-    this.#duties.push(() => signal?.removeEventListener('abort', cancel), attachment.connection.hold());
-    this.tell = (progress) => {
+    this.#cleanUps.push(() => signal?.removeEventListener('abort', cancel), attachment.connection.hold());
+    this.reportProgress = (progress) => {
       if (!this.#ending.signal.aborted) onProgress?.(progress);
     };
   }
@@ -57,7 +57,7 @@ export class Tour {
 
   /** For how long the look-up has held threads paused. */
   async pausedMs(): Promise<number> {
-    const pauses = [...this.#visits.values()].flatMap(({ visit }) => visit.pauses);
+    const pauses = [...this.#sessions.values()].flatMap(({ session }) => session.pauses);
     const times = await this.deadline.race(Promise.all(pauses.map(({ heldMs }) => heldMs)));
     return Math.round(times.reduce((sum, ms) => sum + ms, 0) * 100) / 100;
   }
@@ -68,33 +68,38 @@ export class Tour {
 
   /** From here on the look-up makes handles. */
   async begin(): Promise<void> {
-    const { acks } = this.attachment;
+    const { acknowledger } = this.attachment;
     this.deadline.throwIfAborted();
-    this.#duties.push(() => acks.stop());
-    await this.deadline.race(acks.start());
+    this.#cleanUps.push(() => acknowledger.stop());
+    await this.deadline.race(acknowledger.start());
   }
 
-  async visit(thread: Thread): Promise<Visit> {
+  async sessionFor(thread: Thread): Promise<ThreadSession> {
     this.deadline.throwIfAborted();
-    let entry = this.#visits.get(thread);
+    let entry = this.#sessions.get(thread);
     if (!entry) {
-      const visit = new Visit(thread, this.deadline, this.attachment.turnstile, this.tell);
-      entry = { visit, opened: visit.open() };
-      this.#visits.set(thread, entry);
+      const session = new ThreadSession(
+        thread,
+        this.deadline,
+        this.attachment.writeQueue,
+        this.reportProgress,
+      );
+      entry = { session, opened: session.open() };
+      this.#sessions.set(thread, entry);
     }
     return entry.opened;
   }
 
   /** As `visit`, but gives up on a worker that is blocked, so that the other threads can still answer. */
-  visitPromptly(thread: Thread): Promise<Visit> {
-    const opening = this.visit(thread);
+  promptSessionFor(thread: Thread): Promise<ThreadSession> {
+    const opening = this.sessionFor(thread);
     return thread === this.main
       ? opening
       : new Deadline(LIMITS.workerAnswerMs, this.deadline.signal).race(opening);
   }
 
   /** Resolves once `listener` knows the workers that exist. A second call only waits for the first. */
-  async meetWorkers(listener?: WorkerListener, holdNewWorkers = false): Promise<void> {
+  async watchForWorkers(listener?: WorkerListener, holdNewWorkers = false): Promise<void> {
     if (this.#listener) return;
     this.#listener = (worker) => {
       this.workers.push(worker);
@@ -117,13 +122,13 @@ export class Tour {
 
   async close(): Promise<void> {
     this.cancel();
-    await Promise.all([...this.#visits.values()].map(({ visit }) => visit.close()));
+    await Promise.all([...this.#sessions.values()].map(({ session }) => session.close()));
     const leaving = this.#listener ? this.attachment.workers.leave(this.#listener) : Promise.resolve();
     // A target that did not answer the visits is not waited for again.
-    const patienceMs = [...this.#visits.values()].some(({ visit }) => visit.wasIgnored)
+    const maxWaitMs = [...this.#sessions.values()].some(({ session }) => session.wasIgnored)
       ? 0
       : LIMITS.leaveStepMs;
-    await new Deadline(patienceMs).race(leaving).catch(() => {});
-    for (const duty of this.#duties.splice(0)) duty();
+    await new Deadline(maxWaitMs).race(leaving).catch(() => {});
+    for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
   }
 }

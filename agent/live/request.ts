@@ -4,11 +4,11 @@ import type { LookupOptions, Subject } from '../api.js';
 import { printable, shortened } from '../report/path-text.js';
 import { Place } from './line/place.js';
 import { Expression } from './subject/expression.js';
-import type { Wanted } from './subject/subjects.js';
+import type { Selector } from './subject/subjects.js';
 
 /** A look-up of a live process, checked and parsed. */
-export interface Question {
-  wanted: Wanted;
+export interface LookupRequest {
+  selector: Selector;
   inner: boolean;
   deep: boolean;
   limit: number;
@@ -18,7 +18,7 @@ export interface Question {
 }
 
 /** Throws if the expression, the condition or the place can't be right, whatever the target. */
-export function questionOf(subject: Subject, options: LookupOptions): Question {
+export function parseRequest(subject: Subject, options: LookupOptions): LookupRequest {
   const {
     inner = false,
     deep = false,
@@ -28,10 +28,10 @@ export function questionOf(subject: Subject, options: LookupOptions): Question {
   } = options;
   const condition = options.if === undefined ? undefined : new Expression(options.if, allowSideEffects);
   const line = at === undefined ? undefined : { place: new Place(at), condition };
-  return { wanted: wantedOf(subject, allowSideEffects), inner, deep, limit, line };
+  return { selector: selectorOf(subject, allowSideEffects), inner, deep, limit, line };
 }
 
-function wantedOf(subject: Subject, allowSideEffects: boolean): Wanted {
+function selectorOf(subject: Subject, allowSideEffects: boolean): Selector {
   if ('expression' in subject) {
     return { kind: 'expression', expression: new Expression(subject.expression, allowSideEffects) };
   }

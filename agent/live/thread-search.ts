@@ -6,9 +6,9 @@ import type { FoundPath } from '../injected/paths.js';
 import type { Holding } from '../report/holder-groups.js';
 import { holderText, morePathsWarning, pathText } from '../report/path-text.js';
 import { Bindings } from './bindings.js';
-import type { Question } from './request.js';
+import type { LookupRequest } from './request.js';
 import type { Subjects } from './subject/subjects.js';
-import type { Scene } from './thread-state.js';
+import type { ThreadState } from './thread-state.js';
 import { searchPaths } from './wide/paths.js';
 
 /** Loaded when needed, as it brings the whole snapshot reader with it. */
@@ -17,22 +17,22 @@ function suspended(): typeof import('./wide/suspended.js') {
 }
 
 /** Names the subjects of one thread, and widens the search only as far as it must. */
-export class Naming {
-  readonly scene: Scene;
+export class ThreadSearch {
+  readonly state: ThreadState;
   readonly subjects: Subjects;
   /** How each subject is held. */
   readonly holdings: Holding[] = [];
-  readonly #question: Question;
+  readonly #request: LookupRequest;
   readonly #bindings: Bindings;
   /** Subjects whose variables have been looked for. The starts of paths become subjects too. */
   #searched: number;
   #followsPaths = false;
 
-  constructor(scene: Scene, subjects: Subjects, question: Question) {
-    this.scene = scene;
+  constructor(state: ThreadState, subjects: Subjects, request: LookupRequest) {
+    this.state = state;
     this.subjects = subjects;
-    this.#question = question;
-    this.#bindings = new Bindings(scene, subjects);
+    this.#request = request;
+    this.#bindings = new Bindings(state, subjects);
     this.#searched = subjects.count;
   }
 
@@ -41,18 +41,18 @@ export class Naming {
   }
 
   async search(): Promise<this> {
-    const { scene, holdings } = this;
-    const { deep, framesOnly, wanted } = this.#question;
+    const { state, holdings } = this;
+    const { deep, framesOnly, selector } = this.#request;
     const all = Array.from({ length: this.subjects.count }, (_, subject) => subject);
     if (all.length === 0) return this;
     await this.#bindings.searchStack(0);
-    if (wanted.kind !== 'instances') await this.#bindings.complete(all);
+    if (selector.kind !== 'instances') await this.#bindings.complete(all);
     const objects = all.filter((subject) => this.#bindings.traitsOf(subject)?.hasIdentity !== false);
     const isUnnamed = (subject: number): boolean => this.#nameOf(subject) === null;
 
-    if (!framesOnly && objects.length > 0 && (deep || scene.closures.isGathered || objects.some(isUnnamed))) {
-      await scene.closures.gather();
-      if (deep) await suspended().keepSuspended(scene);
+    if (!framesOnly && objects.length > 0 && (deep || state.closures.isGathered || objects.some(isUnnamed))) {
+      await state.closures.gather();
+      if (deep) await suspended().keepSuspended(state);
       await this.#bindings.searchClosures(0);
     }
     for (const subject of all) {
@@ -65,12 +65,12 @@ export class Naming {
   }
 
   async resolve(listed: number[]): Promise<Resolution[]> {
-    const paths = this.#followsPaths ? await this.scene.visit.bench.ask('pathsTo', listed) : [];
+    const paths = this.#followsPaths ? await this.state.session.remote.ask('pathsTo', listed) : [];
     if (this.#followsPaths) await this.#nameStarts();
     await this.#bindings.complete(listed);
     return listed.map((subject, index) => {
       const traits = this.#bindings.traitsOf(subject) as Traits;
-      const resolution = resolutionOf(traits, this.#bindings.findingsOf(subject), this.#question.inner);
+      const resolution = resolutionOf(traits, this.#bindings.findingsOf(subject), this.#request.inner);
       const found = (paths[index] ?? []).toSorted((a, b) => a.steps.length - b.steps.length);
       const texts = [...new Set(found.flatMap((path) => this.#written(path, pathText) ?? []))];
       resolution.paths = texts.slice(0, LIMITS.pathsPerObject);
@@ -82,27 +82,27 @@ export class Naming {
   }
 
   #nameOf(subject: number): string | null {
-    return this.#bindings.nameOf(subject, this.#question.inner);
+    return this.#bindings.nameOf(subject, this.#request.inner);
   }
 
   async #followPaths(subjects: number[]): Promise<void> {
     this.#followsPaths = true;
-    const cut = await searchPaths(this.scene, subjects);
-    const groups = await this.scene.visit.bench.ask('pathGroups', null);
+    const cut = await searchPaths(this.state, subjects);
+    const groups = await this.state.session.remote.ask('pathGroups', null);
     await this.#nameStarts();
     for (const { subjects: members, path } of groups) {
       const holding = { holder: this.#written(path, holderText), named: false };
       for (const member of members) if (!this.holdings[member]?.named) this.holdings[member] = holding;
     }
     if (cut && subjects.some((subject) => this.holdings[subject]?.holder === null)) {
-      this.scene.warnings.push({ code: 'search-cut', message: `A path may be missing: the search ${cut}.` });
+      this.state.warnings.push({ code: 'search-cut', message: `A path may be missing: the search ${cut}.` });
     }
   }
 
   /** A path starts with what the naming rule calls its first object. */
   async #nameStarts(): Promise<void> {
     const from = this.#searched;
-    this.#searched = await this.scene.visit.bench.ask('subjectCount', null);
+    this.#searched = await this.state.session.remote.ask('subjectCount', null);
     if (this.#searched === from) return;
     await this.#bindings.searchStack(from);
     await this.#bindings.searchClosures(from);
@@ -123,7 +123,7 @@ export class Naming {
         'This is a primitive, which has no identity: a variable with an equal value need not be its name.';
       return { code: 'no-identity', message };
     }
-    const next = this.#question.deep
+    const next = this.#request.deep
       ? "A promise, a WeakMap, a proxy, a bound function, a prototype, exports that nothing imports or Node itself may hold it: DevTools' Memory panel lists such retainers."
       : 'A suspended async function may hold it: --deep searches those. Promises, prototypes and exports that nothing imports are not searched.';
     return { code: 'unnamed-holder', message: `No variable or path was found for an object. ${next}` };

@@ -4,24 +4,24 @@ import { NO_FRAMES } from '../../src/resolve/layout.js';
 import { readStack, type Stack } from '../../src/resolve/stack.js';
 import type { Warning } from '../../src/results.js';
 import { runAsync } from '../../src/steps.js';
-import type { Visit } from '../debugger/thread-session.js';
+import type { ThreadSession } from '../debugger/thread-session.js';
 import type { Capture } from './capture.js';
 import { Closures } from './wide/closures.js';
 
 /** What a look-up has to go by in one thread: the frames of a pause, if any, and the closures once it needs them. */
-export class Scene {
-  readonly visit: Visit;
+export class ThreadState {
+  readonly session: ThreadSession;
   readonly capture: Capture | undefined;
   readonly closures: Closures;
   /** About the search of this thread as a whole. */
   readonly warnings: Warning[];
   #stack: Stack | undefined;
 
-  constructor(visit: Visit, capture: Capture | undefined) {
-    this.visit = visit;
+  constructor(session: ThreadSession, capture: Capture | undefined) {
+    this.session = session;
     this.capture = capture;
     this.warnings = [...(capture?.warnings ?? [])];
-    this.closures = new Closures(visit, this.warnings);
+    this.closures = new Closures(session, this.warnings);
   }
 
   async stack(): Promise<Stack> {
@@ -30,21 +30,21 @@ export class Scene {
 
   /** As `stack`, with the subjects of this moment looked for in it. */
   async scanStack(): Promise<Stack> {
-    const { bench, thread } = this.visit;
+    const { remote, thread } = this.session;
     const layout = this.capture?.layout ?? NO_FRAMES;
     if (this.#stack) {
-      this.#stack = { ...this.#stack, scans: await bench.ask('scan', layout.slotCount) };
+      this.#stack = { ...this.#stack, scans: await remote.ask('scan', layout.slotCount) };
       return this.#stack;
     }
     const evidence: Evidence = {
       probe: {
-        scan: () => bench.ask('scan', layout.slotCount),
-        twins: (pairs) => bench.ask('twins', pairs),
-        peek: (accesses) => bench.ask('peek', accesses),
+        scan: () => remote.ask('scan', layout.slotCount),
+        twins: (pairs) => remote.ask('twins', pairs),
+        peek: (accesses) => remote.ask('peek', accesses),
       },
-      script: (scriptId) => this.visit.script(scriptId),
-      awaiters: async () => awaitersOf(await bench.ask('awaiters', null), thread.scripts.listed),
-      marksLostVariables: layout.frames.length > 0 && (await bench.ask('marksLostVariables', null)),
+      script: (scriptId) => this.session.script(scriptId),
+      awaiters: async () => awaitersOf(await remote.ask('awaiters', null), thread.scripts.listed),
+      marksLostVariables: layout.frames.length > 0 && (await remote.ask('marksLostVariables', null)),
     };
     this.#stack = await runAsync(readStack(layout, evidence));
     return this.#stack;

@@ -74,11 +74,11 @@ function socketPath(body: string): string | null {
 export async function discover(
   address: Address,
   deadline: Deadline,
-  patienceMs: number = LIMITS.discoveryMs,
+  maxWaitMs: number = LIMITS.discoveryMs,
 ): Promise<string> {
   deadline.throwIfAborted();
   const request = new AbortController();
-  const wait = new Deadline(Math.min(Math.ceil(deadline.remainingMs), patienceMs), deadline.signal);
+  const wait = new Deadline(Math.min(Math.ceil(deadline.remainingMs), maxWaitMs), deadline.signal);
   const silent = (): AutonameError =>
     new AutonameError(
       'timeout',

@@ -19,7 +19,7 @@ function startGuard(stream: Socket): ChildProcess | undefined {
   if (typeof fd !== 'number' || fd < 0 || 'encrypted' in stream) return undefined;
   try {
     const guard = spawn('/bin/sh', ['-c', GUARD], {
-      argv0: 'autoname-farewell',
+      argv0: 'autoname-graceful-close',
       cwd: '/',
       env: {},
       stdio: ['pipe', 'ignore', 'ignore', fd],
@@ -35,7 +35,7 @@ function startGuard(stream: Socket): ChildProcess | undefined {
 }
 
 /** Call it before the socket opens. Returns the way to close it, which is bounded in time. */
-export function farewellFor(socket: WebSocket): () => Promise<void> {
+export function gracefulCloseFor(socket: WebSocket): () => Promise<void> {
   const sendCloseFrame = socket.close.bind(socket);
   let stream: Socket | undefined;
   let guard: ChildProcess | undefined;

@@ -5,21 +5,21 @@ import { type Client, clientSession } from './client-session.js';
 import type { Deadline } from './deadline.js';
 import { unreachable } from './discovery.js';
 import { frameSafely } from './framing.js';
-import { farewellFor } from './graceful-close.js';
+import { gracefulCloseFor } from './graceful-close.js';
 import { garbled, isRecord, type Session } from './session.js';
 
 /**
  * A client of our own. Its private socket is the only way to abandon a handshake, to leave a target that
  * has stopped, and to survive a message that is not JSON.
  */
-interface OwnClient extends Client {
+interface SocketClient extends Client {
   _ws?: WebSocket;
 }
 
 type ClientClass = new (
   options: { target: string; local: true; protocol: { domains: [] } },
   notifier: EventEmitter,
-) => OwnClient;
+) => SocketClient;
 
 export interface Socket {
   /** Ending it closes the socket. */
@@ -73,7 +73,7 @@ export async function openSocket(
   // The client makes its socket a few promise steps later, and no message can arrive within this turn.
   await new Promise(setImmediate);
   const socket = client._ws;
-  const shut = socket && farewellFor(socket);
+  const shut = socket && gracefulCloseFor(socket);
   if (socket) {
     guardMessages(socket, session);
     frameSafely(socket);

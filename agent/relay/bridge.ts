@@ -1,15 +1,15 @@
 import type { RawData, WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
-import { OWN_SCHEME } from '../../src/source/autoname-code.js';
+import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
 import type { LiveTarget } from '../live/live-target.js';
 import { closedByCaller } from '../protocol/failures.js';
 import { Session } from '../protocol/session.js';
 import { parsed, readRequest } from './incoming.js';
-import { type Desk, handle } from './requests.js';
+import { handle, type RelayContext } from './requests.js';
 import type { Upstream } from './upstream.js';
 
 /** Debuggers count their ids up from 0 or 1. Ours on the same connection go down from here. */
-const FIRST_OWN_ID = 2 ** 31 - 1;
+const FIRST_AUTONAME_ID = 2 ** 31 - 1;
 /** V8 writes a message's id or method first, so a heap snapshot's chunks need not be parsed. */
 const HEAD = /^\{"(?:id":(\d+)|method":"([\w.]+)")/;
 const HEAD_BYTES = 80;
@@ -20,10 +20,10 @@ export class Bridge {
   readonly #client: WebSocket;
   readonly #upstream: Upstream;
   readonly #session: Session;
-  readonly #desk: Desk;
+  readonly #context: RelayContext;
   readonly #ending = new AbortController();
-  readonly #ownIds = new Set<number>();
-  readonly #ownContexts = new Set<unknown>();
+  readonly #autonameIds = new Set<number>();
+  readonly #autonameContexts = new Set<unknown>();
   /** The program's context, once the debugger has enabled `Runtime` and so has a console. */
   #contextId: unknown;
   /** What the debugger has sent while we answer an earlier message. */
@@ -33,10 +33,10 @@ export class Bridge {
     this.#client = client;
     this.#upstream = upstream;
     this.#session = new Session(({ id, method, params }) => {
-      this.#ownIds.add(FIRST_OWN_ID - id);
-      upstream.socket.send(JSON.stringify({ id: FIRST_OWN_ID - id, method, params }));
+      this.#autonameIds.add(FIRST_AUTONAME_ID - id);
+      upstream.socket.send(JSON.stringify({ id: FIRST_AUTONAME_ID - id, method, params }));
     });
-    this.#desk = {
+    this.#context = {
       channel: this.#session,
       target,
       signal: this.#ending.signal,
@@ -67,7 +67,8 @@ export class Bridge {
   #fromClient(data: Buffer): void {
     if (this.#backlog) return void this.#backlog.push(data);
     const incoming = readRequest(data);
-    const handling = 'reply' in incoming ? Promise.resolve(incoming) : handle(incoming.request, this.#desk);
+    const handling =
+      'reply' in incoming ? Promise.resolve(incoming) : handle(incoming.request, this.#context);
     if (!handling) return void this.#upstream.socket.send(data, { binary: false });
 
     this.#backlog = [];
@@ -82,8 +83,8 @@ export class Bridge {
 
   #fromTarget(data: Buffer): void {
     const [, id, method] = HEAD.exec(data.toString('latin1', 0, HEAD_BYTES)) ?? [];
-    if (this.#ownIds.delete(Number(id))) {
-      this.#session.receive({ ...parsed(data), id: FIRST_OWN_ID - Number(id) });
+    if (this.#autonameIds.delete(Number(id))) {
+      this.#session.receive({ ...parsed(data), id: FIRST_AUTONAME_ID - Number(id) });
     } else if (method === undefined || !this.#isAboutUs(method, data)) {
       const { socket } = this.#upstream;
       const isFull = this.#client.bufferedAmount > LIMITS.relayBufferBytes;
@@ -104,14 +105,14 @@ export class Bridge {
     const params = (): Record<string, unknown> => Object(parsed(data)?.params);
     switch (method) {
       case 'Debugger.scriptParsed':
-        return data.includes(`"url":"${OWN_SCHEME}`);
+        return data.includes(`"url":"${AUTONAME_SCHEME}`);
       case 'Runtime.executionContextCreated': {
         const { name, id } = Object(params().context);
         if (name !== 'autoname') this.#contextId ??= id;
-        return name === 'autoname' && this.#ownContexts.add(id).has(id);
+        return name === 'autoname' && this.#autonameContexts.add(id).has(id);
       }
       case 'Runtime.executionContextDestroyed':
-        return this.#ownContexts.delete(params().executionContextId);
+        return this.#autonameContexts.delete(params().executionContextId);
       default:
         return false;
     }

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { pathToFileURL } from 'node:url';
 import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../src/limits.js';
-import { OWN_CODE } from '../debugger/injected-calls.js';
+import { AUTONAME_SOURCE_URL } from '../debugger/injected-calls.js';
 import type { LiveTarget } from '../live/live-target.js';
 import { addressOf, fetchText } from '../protocol/discovery.js';
 
@@ -16,7 +16,7 @@ export interface About {
 
 export async function describeTarget(target: LiveTarget, inspectorUrl: string): Promise<About> {
   const { result } = await target.send<Protocol.Runtime.EvaluateResponse>('Runtime.evaluate', {
-    expression: `process.version + ' ' + (process.argv?.[1] ?? '')${OWN_CODE}`,
+    expression: `process.version + ' ' + (process.argv?.[1] ?? '')${AUTONAME_SOURCE_URL}`,
     disableBreaks: true,
     silent: true,
   });

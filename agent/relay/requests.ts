@@ -2,7 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import { AutonameError, messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Resolution } from '../../src/results.js';
-import { callOwn, OWN_CODE } from '../debugger/injected-calls.js';
+import { AUTONAME_SOURCE_URL, callAutonameCode } from '../debugger/injected-calls.js';
 import type { LiveTarget } from '../live/live-target.js';
 import type { Handle } from '../live/subject/subjects.js';
 import type { Channel } from '../protocol/channel.js';
@@ -12,7 +12,7 @@ import { type ConsoleCall, consoleCalls } from './console-calls.js';
 import { FAULT, type Request } from './incoming.js';
 
 /** What it takes to answer one debugger. */
-export interface Desk {
+export interface RelayContext {
   /** The debugger's own session, where its object ids and frames are valid. */
   channel: Channel;
   target: LiveTarget;
@@ -27,26 +27,31 @@ export type Outcome = { reply: object } | { forward: Request } | undefined;
 const OBJECT_GROUP = 'autoname-console';
 
 /** Takes on a request that is for us. The promise never rejects. */
-export function handle(request: Request, desk: Desk): Promise<Outcome> | undefined {
+export function handle(request: Request, context: RelayContext): Promise<Outcome> | undefined {
   const { id, method, params } = request;
   if (method === 'Autoname.lookup') {
-    return lookupMethod(params ?? {}, desk).then((reply) => ({ reply: { id, ...reply } }));
+    return lookupMethod(params ?? {}, context).then((reply) => ({ reply: { id, ...reply } }));
   }
   const isEvaluation = method === 'Runtime.evaluate' || method === 'Debugger.evaluateOnCallFrame';
   const calls = isEvaluation && typeof params?.expression === 'string' ? consoleCalls(params.expression) : [];
-  return calls.length > 0 ? withAnswers(request, calls, desk).catch(() => undefined) : undefined;
+  return calls.length > 0 ? withAnswers(request, calls, context).catch(() => undefined) : undefined;
 }
 
-async function resolve(handle: Handle, inner: boolean, framesOnly: boolean, desk: Desk): Promise<Resolution> {
-  const { channel, target, signal } = desk;
-  const wanted = { kind: 'handle', ...handle, channel } as const;
-  const { results } = await target.answer({ wanted, inner, deep: false, limit: 1, framesOnly }, { signal });
+async function resolve(
+  handle: Handle,
+  inner: boolean,
+  framesOnly: boolean,
+  context: RelayContext,
+): Promise<Resolution> {
+  const { channel, target, signal } = context;
+  const selector = { kind: 'handle', ...handle, channel } as const;
+  const { results } = await target.answer({ selector, inner, deep: false, limit: 1, framesOnly }, { signal });
   return results[0] as Resolution;
 }
 
 async function lookupMethod(
   { objectId, inner = false }: Record<string, unknown>,
-  desk: Desk,
+  context: RelayContext,
 ): Promise<object> {
   if (typeof objectId !== 'string' || typeof inner !== 'boolean') {
     return {
@@ -57,7 +62,7 @@ async function lookupMethod(
     };
   }
   try {
-    return { result: await resolve({ objectId }, inner, false, desk) };
+    return { result: await resolve({ objectId }, inner, false, context) };
   } catch (error) {
     const data = error instanceof AutonameError ? error.code : undefined;
     return { error: { code: FAULT.failed, message: messageOf(error), data } };
@@ -65,9 +70,13 @@ async function lookupMethod(
 }
 
 /** Writes each call's answer in its place. The target evaluates the rest, and shapes the reply as was asked. */
-async function withAnswers(request: Request, calls: readonly ConsoleCall[], desk: Desk): Promise<Outcome> {
+async function withAnswers(
+  request: Request,
+  calls: readonly ConsoleCall[],
+  context: RelayContext,
+): Promise<Outcome> {
   const { method, params = {} } = request;
-  const deadline = new Deadline(LIMITS.defaultTimeoutMs, desk.signal);
+  const deadline = new Deadline(LIMITS.defaultTimeoutMs, context.signal);
   const { callFrameId, contextId, uniqueContextId, includeCommandLineAPI, throwOnSideEffect, timeout } =
     params;
   const setting = {
@@ -80,9 +89,9 @@ async function withAnswers(request: Request, calls: readonly ConsoleCall[], desk
   };
   const evaluate: Evaluate = (code) =>
     deadline.race(
-      desk.channel.send(method as 'Runtime.evaluate', {
+      context.channel.send(method as 'Runtime.evaluate', {
         ...(setting as object),
-        expression: code + OWN_CODE,
+        expression: code + AUTONAME_SOURCE_URL,
         objectGroup: OBJECT_GROUP,
         disableBreaks: true,
         silent: true,
@@ -95,7 +104,7 @@ async function withAnswers(request: Request, calls: readonly ConsoleCall[], desk
     let end = 0;
     for (const call of calls) {
       expression +=
-        String(params.expression).slice(end, call.start) + (await answer(call, evaluate, params, desk));
+        String(params.expression).slice(end, call.start) + (await answer(call, evaluate, params, context));
       end = call.end;
     }
     return {
@@ -105,7 +114,7 @@ async function withAnswers(request: Request, calls: readonly ConsoleCall[], desk
       },
     };
   } finally {
-    desk.channel.send('Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP }).catch(() => {});
+    context.channel.send('Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP }).catch(() => {});
   }
 }
 
@@ -120,7 +129,7 @@ async function answer(
   call: ConsoleCall,
   evaluate: Evaluate,
   params: Record<string, unknown>,
-  desk: Desk,
+  context: RelayContext,
 ): Promise<string> {
   const { helper, argumentText, isDependent } = call;
   if (isDependent) {
@@ -138,19 +147,19 @@ async function answer(
     return `([${argumentText}], ${throwing(`${helper}() could not evaluate its argument.`)})`;
   try {
     const { objectId } = result;
-    const functionDeclaration = `function () { return this[1]; ${OWN_CODE}}`;
-    const inner = await callOwn(desk.channel, { objectId, functionDeclaration });
+    const functionDeclaration = `function () { return this[1]; ${AUTONAME_SOURCE_URL}}`;
+    const inner = await callAutonameCode(context.channel, { objectId, functionDeclaration });
     const variable = isInnermost(params.callFrameId) ? call.variable : undefined;
     const found = await resolve(
       { objectId, isBoxed: true, variable },
       inner.result.value === true,
       isEager,
-      desk,
+      context,
     );
     if (isEager && found.name === null) return throwing('Press Enter to search further.');
-    if (!isEager) for (const { message } of found.warnings) desk.warn(`autoname: ${message}`);
+    if (!isEager) for (const { message } of found.warnings) context.warn(`autoname: ${message}`);
     if (!isEager && found.name === null && found.paths.length > 0)
-      desk.warn(`autoname: No variable holds it, but ${found.paths[0]} leads to it.`);
+      context.warn(`autoname: No variable holds it, but ${found.paths[0]} leads to it.`);
     return `(${JSON.stringify(helper === '$name' ? found.name : found.bindings.map(({ name }) => name))})`;
   } catch (error) {
     if (isRefusal(error)) throw error;

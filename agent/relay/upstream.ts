@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
 import { frameSafely } from '../protocol/framing.js';
-import { farewellFor } from '../protocol/graceful-close.js';
+import { gracefulCloseFor } from '../protocol/graceful-close.js';
 
 /** A bare connection to the inspector, whose messages nothing parses unasked. */
 export interface Upstream {
@@ -18,7 +18,7 @@ export async function openUpstream(url: string): Promise<Upstream> {
     skipUTF8Validation: true,
   });
   socket.on('error', () => {});
-  const close = farewellFor(socket);
+  const close = gracefulCloseFor(socket);
   frameSafely(socket);
   await once(socket, 'open');
   return { socket, close };

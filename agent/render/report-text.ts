@@ -53,7 +53,7 @@ function bindingLines(result: Resolution, inner: boolean): string[] {
   const rows = table(
     bindings,
     [
-      { title: '', text: (binding) => (binding === chosen ? '*' : '') },
+      { title: '', text: (binding: Binding) => (binding === chosen ? '*' : '') },
       { title: 'NAME', text: (binding) => binding.name },
       { title: 'SCOPE', text: ({ scope }) => scope },
       { title: 'FRAME', text: ({ frame }) => String(frame ?? ''), alignsRight: true },
@@ -61,7 +61,7 @@ function bindingLines(result: Resolution, inner: boolean): string[] {
       { title: 'DECLARED AT', text: placeOf },
       { title: '', text: ({ evidence }) => (evidence === 'source' ? '(from the source)' : '') },
     ],
-    (binding) => (binding === chosen ? 'green' : undefined),
+    (binding: Binding) => (binding === chosen ? 'green' : undefined),
   );
   return [
     `${printable(object.description)}${id}${thread} ${verdict}`,

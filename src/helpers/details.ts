@@ -10,7 +10,7 @@ function oneLine(text: string): string {
 
 function labelsOf(entry: Entry, count: number): string[] {
   const engine = callSite();
-  const written = engine.ownCall('details', entry, count);
+  const written = engine.helperCall('details', entry, count);
   const spreads = written.call.arguments.filter(({ kind }) => kind === 'spread').length;
   if (spreads > 1) throw engine.unknownCall('details', 'two spreads hide where one ends');
   const spreadLength = count - written.call.arguments.length + 1;

@@ -3,7 +3,7 @@ import { callSite } from './engine.js';
 /** The argument as it was written. A string literal gives its value. */
 export function quote(...args: [expression: unknown]): string {
   const engine = callSite();
-  const written = engine.ownCall('quote', quote, args.length);
+  const written = engine.helperCall('quote', quote, args.length);
   const [argument, more] = written.call.arguments;
   if (!argument || more || argument.kind === 'spread')
     throw new TypeError('quote takes one argument, and no spread.');
@@ -15,7 +15,7 @@ export function quote(...args: [expression: unknown]): string {
 /** An object of the arguments, each under its own name: `makeDict(a, user.id)` is `{ a, id }`. */
 export function makeDict<Values extends unknown[]>(...values: Values): Record<string, Values[number]> {
   const engine = callSite();
-  const written = engine.ownCall('makeDict', makeDict, values.length);
+  const written = engine.helperCall('makeDict', makeDict, values.length);
   const entries = new Map<string, Values[number]>();
   written.call.arguments.forEach((argument, index) => {
     const { kind, name } = argument;

@@ -4,7 +4,7 @@ import { callSites } from './call-sites.js';
 import { isForeignCaller, placeOfSite, unknownCall } from './written-call.js';
 
 export { enclosingCall } from './enclosing-call.js';
-export { ownCall, textOf, unknownCall } from './written-call.js';
+export { helperCall, textOf, unknownCall } from './written-call.js';
 
 /** The name of the function that called `entry`, as its author wrote it. */
 export function callerName(helper: string, entry: Entry): string | null {

@@ -7,7 +7,7 @@ import { applyNamingRule, type Candidate, type Naming } from '../resolve/naming-
 import { handedOver } from '../resolve/passing.js';
 import { resolutionOf } from '../resolve/resolver.js';
 import { surroundingFrames } from '../resolve/surroundings.js';
-import { sightingsOf } from '../resolve/variable-matches.js';
+import { variableMatchesOf } from '../resolve/variable-matches.js';
 import { declarationNamed } from '../resolve/visible.js';
 import type { Resolution, ScopeKind, Warning } from '../results.js';
 import { runSync } from '../steps.js';
@@ -19,7 +19,7 @@ export { Stop } from './stop.js';
 export { ownVariables, readVariable } from './variables.js';
 
 /** A variable of the innermost frame's own call belongs to no other frame. */
-const OWN_SCOPES: readonly ScopeKind[] = ['local', 'block', 'catch'];
+const LOCAL_SCOPES: readonly ScopeKind[] = ['local', 'block', 'catch'];
 
 export function inspectHere(stop: Stop, entry: Entry): Inspection {
   return stop.use((pause) => inspect(pause, [], entry));
@@ -30,7 +30,7 @@ export function nameHere(stop: Stop, value: unknown, invocation: Invocation, inn
     const naming = (depth?: number): Naming =>
       applyNamingRule(findHere(pause, value, invocation, depth).findings.candidates, inner);
     const [nearest] = inner ? naming(1).bindings : [];
-    return nearest?.frame === 0 && OWN_SCOPES.includes(nearest.scope) ? nearest.name : naming().name;
+    return nearest?.frame === 0 && LOCAL_SCOPES.includes(nearest.scope) ? nearest.name : naming().name;
   });
 }
 
@@ -49,19 +49,19 @@ export function visibleNames(stop: Stop, value: unknown, invocation: Invocation)
   const [caller] = frames;
   if (!caller) return [];
 
-  const sightings = runSync(sightingsOf(stack)).filter(({ frame, scope }) => scope && frames.includes(frame));
+  const matches = runSync(variableMatchesOf(stack)).filter(
+    ({ frame, scope }) => scope && frames.includes(frame),
+  );
   const isVisible = ({
     name,
     declaration,
-  }: Pick<(typeof sightings)[number], 'name' | 'declaration'>): boolean => {
+  }: Pick<(typeof matches)[number], 'name' | 'declaration'>): boolean => {
     const meant = caller.site ? declarationNamed(caller.site, name) : undefined;
     const reading = readVariable(inspection, name);
     const isMeant = !meant || !declaration || meant.variable === declaration.variable;
     return isMeant && typeof reading === 'object' && Object.is(reading.value, value);
   };
-  const candidates: Candidate[] = sightings
-    .filter(isVisible)
-    .map((sighting) => stackCandidate(sighting, caller));
+  const candidates: Candidate[] = matches.filter(isVisible).map((match) => stackCandidate(match, caller));
   const globals = stack.layout.globalSlots
     .flatMap((slot) => stack.scans[slot]?.hits ?? [])
     .map(([name]) => name);

@@ -2,13 +2,13 @@ import { builtin } from '../builtins.js';
 import { LIMITS } from '../limits.js';
 import { awaitersOf, awaitingSites } from '../resolve/awaiters.js';
 import type { Entry } from '../resolve/call-sites.js';
-import { RENDEZVOUS_KEY, rendezvousExpression } from '../resolve/context-transfer.js';
+import { TRANSFER_KEY, transferExpression } from '../resolve/context-transfer.js';
 import type { Evidence, Handover } from '../resolve/evidence.js';
 import { contextOf, planCapture } from '../resolve/layout.js';
 import { createProbe, marksLostVariables, type Probe, type Traits } from '../resolve/probe.js';
 import { type Findings, findOnStack } from '../resolve/resolver.js';
 import { readStack, type Stack } from '../resolve/stack.js';
-import { sightingsOf } from '../resolve/variable-matches.js';
+import { variableMatchesOf } from '../resolve/variable-matches.js';
 import { isInternal } from '../source/autoname-code.js';
 import { runSync } from '../steps.js';
 import { callSites, isNative } from './call-sites.js';
@@ -63,10 +63,10 @@ export function inspect(pause: Pause, subjects: unknown[], entry: Entry, depth?:
 /** A handle on the link's session that is valid in another context; `undefined` if that context hides Node's `require`. */
 function handleIn(link: Link, contextId: number): string | undefined {
   const meetingPlace = builtin('inspector');
-  Reflect.set(meetingPlace, RENDEZVOUS_KEY, link.session);
+  Reflect.set(meetingPlace, TRANSFER_KEY, link.session);
   try {
     const { result, exceptionDetails } = link.post('Runtime.evaluate', {
-      expression: rendezvousExpression(RENDEZVOUS_KEY),
+      expression: transferExpression(TRANSFER_KEY),
       contextId,
       includeCommandLineAPI: true,
       objectGroup: 'backtrace',
@@ -74,7 +74,7 @@ function handleIn(link: Link, contextId: number): string | undefined {
     });
     return exceptionDetails ? undefined : result.objectId;
   } finally {
-    Reflect.deleteProperty(meetingPlace, RENDEZVOUS_KEY);
+    Reflect.deleteProperty(meetingPlace, TRANSFER_KEY);
   }
 }
 
@@ -94,5 +94,5 @@ export function findHere(
   const { stack, probe } = inspect(pause, [value], invocation.entry, depth);
   const [traits] = probe.traits([0]) as [Traits];
   const query = { subject: 0, traits, handover: handoverOf(pause, invocation) };
-  return { traits, findings: runSync(findOnStack(stack, runSync(sightingsOf(stack)), query)) };
+  return { traits, findings: runSync(findOnStack(stack, runSync(variableMatchesOf(stack)), query)) };
 }

@@ -3,7 +3,7 @@ import type { Protocol } from 'devtools-protocol';
 import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.js';
 import { builtin } from '../builtins.js';
 import { AutonameError, messageOf } from '../errors.js';
-import { OWN_SCHEME } from '../source/autoname-code.js';
+import { AUTONAME_SCHEME } from '../source/autoname-code.js';
 import { type ListedScript, listedScript } from '../source/listed-script.js';
 
 type Commands = ProtocolMapping.Commands;
@@ -27,7 +27,7 @@ export function openSession(): Session {
 }
 
 /** Called on a handle of a link's session, it hands its arguments to `collect`. */
-export const DELIVER = `function () { this.inbox = arguments; \n//# sourceURL=${OWN_SCHEME}deliver\n}`;
+export const DELIVER = `function () { this.inbox = arguments; \n//# sourceURL=${AUTONAME_SCHEME}deliver\n}`;
 
 /** A session with this very thread, with the debugger on. It answers before `post` returns. */
 export class Link {

@@ -55,7 +55,7 @@ export function textOf({ file }: WrittenCall, { start, end }: Argument): string 
 }
 
 /** The call of `entry` that is running now, checked against the number of arguments that arrived. */
-export function ownCall(helper: string, entry: Entry, count: number): WrittenCall {
+export function helperCall(helper: string, entry: Entry, count: number): WrittenCall {
   const [site] = callSites(entry, 1);
   const place = site && !site.isAsync() && !isForeignCaller(site) ? placeOfSite(helper, site) : null;
   const written = place && writtenCallAt(helper, place, false);

@@ -4,7 +4,7 @@ import { contains, type Routine, type Scope } from '../source/outline/model.js';
 import type { ScopeType } from './layout.js';
 import { type Candidate, TIER } from './naming-rule.js';
 import type { Frame, Site } from './stack.js';
-import type { Sighting } from './variable-matches.js';
+import type { VariableMatch } from './variable-matches.js';
 
 const WRAPPER_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 
@@ -45,8 +45,8 @@ export function globalCandidate(name: string, order: number): Candidate {
 }
 
 /** Puts a sighting as the naming rule takes it, in the frame that it belongs to. */
-export function stackCandidate(sighting: Sighting, frame: Frame): Candidate {
-  const { declaration, scope, name, evidence } = sighting;
+export function stackCandidate(match: VariableMatch, frame: Frame): Candidate {
+  const { declaration, scope, name, evidence } = match;
   const { site } = frame;
   const isScript = scope?.type === 'script';
   const place = (binding: Binding, scopeOrder: number, declarationOrder: number): Candidate => ({

@@ -3,10 +3,10 @@
  * console gives every context the same `require`, so an object left for a moment on `node:inspector`, under
  * this key, can be picked up from any of them.
  */
-export const RENDEZVOUS_KEY = 'autoname.rendezvous';
+export const TRANSFER_KEY = 'autoname.transfer';
 
 /** To be evaluated with `includeCommandLineAPI`. */
-export function rendezvousExpression(key: string): string {
+export function transferExpression(key: string): string {
   return `require('node:inspector')['${key}']`;
 }
 

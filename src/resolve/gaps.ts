@@ -9,7 +9,7 @@ import { isDependency } from './naming-rule.js';
 import { callAt } from './passing.js';
 import type { Traits } from './probe.js';
 import type { Frame, Site, Stack } from './stack.js';
-import type { Sighting } from './variable-matches.js';
+import type { VariableMatch } from './variable-matches.js';
 
 /** Variables named in one warning. */
 const LISTED = 3;
@@ -18,7 +18,7 @@ const LISTED = 3;
 export function gapWarnings(
   stack: Stack,
   traits: Traits,
-  found: readonly Sighting[],
+  found: readonly VariableMatch[],
   unseen: (frame: Frame) => readonly Declaration[],
 ): Warning[] {
   const isSettled = found.some(({ declaration }) => declaration && !isDependency(declaration.path));
@@ -40,7 +40,7 @@ export function gapWarnings(
     for (const declaration of lost) {
       const { variable } = declaration;
       const isFound = found.some(
-        (sighting) => sighting.declaration?.variable === variable && sighting.frame.index >= frame.index,
+        (match) => match.declaration?.variable === variable && match.frame.index >= frame.index,
       );
       const isSet =
         variable.setAt <= site.written.offset || variable.scope.owner !== site.written.scope?.owner;
@@ -71,9 +71,7 @@ export function gapWarnings(
         'A name may be missing: the compiler rewrote await, which hides suspended callers. Compile for ES2017 or later.',
     });
   } else {
-    const orphan = found.find(
-      (sighting) => sighting.frame === stack.frames.at(-1) && hasLostCaller(sighting),
-    );
+    const orphan = found.find((match) => match.frame === stack.frames.at(-1) && hasLostCaller(match));
     const handedIn = orphan?.declaration ?? parameterOfEndedCall(stack, found);
     if (handedIn) {
       warnings.push({
@@ -86,7 +84,7 @@ export function gapWarnings(
 }
 
 /** V8 lists a caller after an `await` only if that awaits this very call, and has already begun to. */
-function hasLostCaller({ frame: { site, isSuspended }, declaration }: Sighting): boolean {
+function hasLostCaller({ frame: { site, isSuspended }, declaration }: VariableMatch): boolean {
   const routine = site?.written.scope?.owner;
   if (!site || !routine?.isAsync || declaration?.variable.scope.owner !== routine) return false;
   if (declaration.variable.kind !== 'parameter') return false;
@@ -98,7 +96,7 @@ function hasLostCaller({ frame: { site, isSuspended }, declaration }: Sighting):
 }
 
 /** The parameter that a callback closes over, if the object is seen in nothing but parameters. */
-function parameterOfEndedCall({ frames }: Stack, found: readonly Sighting[]): Declaration | undefined {
+function parameterOfEndedCall({ frames }: Stack, found: readonly VariableMatch[]): Declaration | undefined {
   const declarations = found.flatMap(({ declaration }) => declaration ?? []);
   if (declarations.some(({ variable }) => variable.kind !== 'parameter')) return undefined;
   const running = new Set(frames.map(({ site }) => site?.written.scope?.owner));
@@ -158,7 +156,7 @@ export function scriptWarning(script: Script, isDisputed = false): Warning | und
 }
 
 /** Says what is wrong with the stack as a whole, or with the scripts that matter to the answer. */
-export function stackWarnings({ frames, layout }: Stack, found: readonly Sighting[]): Warning[] {
+export function stackWarnings({ frames, layout }: Stack, found: readonly VariableMatch[]): Warning[] {
   const warnings = new Map<unknown, Warning | undefined>();
   for (const { site } of frames) {
     if (!site) {

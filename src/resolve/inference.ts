@@ -5,22 +5,22 @@ import type { Steps } from '../steps.js';
 import type { Handover } from './evidence.js';
 import { handedOver, type Passing, passedBy } from './passing.js';
 import type { Frame, Stack } from './stack.js';
-import type { Sighting } from './variable-matches.js';
+import type { VariableMatch } from './variable-matches.js';
 
 export interface Tracing {
   stack: Stack;
   subject: number;
   handover: Handover | undefined;
   /** Each live sighting, with the outermost one of the same variable. */
-  owners: ReadonlyMap<Sighting, Sighting>;
+  owners: ReadonlyMap<VariableMatch, VariableMatch>;
   unseen(frame: Frame): readonly Declaration[];
 }
 
-function variablesOf(sightings: readonly Sighting[]): Set<Variable> {
-  return new Set(sightings.flatMap(({ declaration }) => declaration?.variable ?? []));
+function variablesOf(matches: readonly VariableMatch[]): Set<Variable> {
+  return new Set(matches.flatMap(({ declaration }) => declaration?.variable ?? []));
 }
 
-function inferred({ subject }: Tracing, frame: Frame, declaration: Declaration): Sighting {
+function inferred({ subject }: Tracing, frame: Frame, declaration: Declaration): VariableMatch {
   return { subject, frame, name: declaration.name, declaration, scope: null, evidence: 'source' };
 }
 
@@ -45,14 +45,14 @@ function unseenIn(tracing: Tracing, frame: Frame, { variable }: Passing): Declar
 }
 
 /** The variables that hold an object though V8 does not show it, proved from the source, frame by frame. */
-export function* recoverObject(tracing: Tracing): Steps<Sighting[]> {
+export function* recoverObject(tracing: Tracing): Steps<VariableMatch[]> {
   const { stack, owners } = tracing;
   const mayHide = (frame: Frame): boolean =>
     frame.isSuspended || Boolean(frame.site?.script.map) || tracing.unseen(frame).length > 0;
   if (!stack.frames.some(mayHide)) return [];
   const live = groupByFrame(owners.keys());
   const topLevel = [...owners.keys()].filter(({ declaration }) => declaration?.variable.scope.kind === 'top');
-  const recovered: Sighting[] = [];
+  const recovered: VariableMatch[] = [];
   let calleeHolds: ReadonlySet<Variable> = new Set();
 
   for (const frame of stack.frames) {
@@ -119,10 +119,10 @@ function addAliases(
  * The variables that a primitive was passed through. Equal values elsewhere prove nothing. Also gives the
  * names that no file declares, which can only be those of the global object.
  */
-export function* tracePrimitive(tracing: Tracing): Steps<{ sightings: Sighting[]; freeNames: string[] }> {
+export function* tracePrimitive(tracing: Tracing): Steps<{ matches: VariableMatch[]; freeNames: string[] }> {
   const { stack, owners } = tracing;
   const live = groupByFrame(owners.keys());
-  const proved = new Set<Sighting>();
+  const proved = new Set<VariableMatch>();
   const freeNames: string[] = [];
   let calleeHolds: ReadonlySet<Variable> = new Set();
 
@@ -144,17 +144,17 @@ export function* tracePrimitive(tracing: Tracing): Steps<{ sightings: Sighting[]
       else if (declaration) proved.add(inferred(tracing, frame, declaration));
       else freeNames.push(passing.name);
     }
-    calleeHolds = variablesOf([...proved].filter((sighting) => sighting.frame === frame));
+    calleeHolds = variablesOf([...proved].filter((match) => match.frame === frame));
   }
-  return { sightings: [...proved].map((sighting) => ({ ...sighting, evidence: 'source' })), freeNames };
+  return { matches: [...proved].map((match) => ({ ...match, evidence: 'source' })), freeNames };
 }
 
-function groupByFrame(sightings: Iterable<Sighting>): Map<Frame, Sighting[]> {
-  const groups = new Map<Frame, Sighting[]>();
-  for (const sighting of sightings) {
-    const group = groups.get(sighting.frame);
-    if (group) group.push(sighting);
-    else groups.set(sighting.frame, [sighting]);
+function groupByFrame(matches: Iterable<VariableMatch>): Map<Frame, VariableMatch[]> {
+  const groups = new Map<Frame, VariableMatch[]>();
+  for (const match of matches) {
+    const group = groups.get(match.frame);
+    if (group) group.push(match);
+    else groups.set(match.frame, [match]);
   }
   return groups;
 }

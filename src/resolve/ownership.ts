@@ -1,13 +1,13 @@
 import { chainOf, type Routine, type Variable } from '../source/outline/model.js';
 import { type Steps, wait } from '../steps.js';
 import type { Frame, Stack } from './stack.js';
-import type { Sighting } from './variable-matches.js';
+import type { VariableMatch } from './variable-matches.js';
 
 /** Outer copies that one copy is compared with. Likeness carries on outwards, so a few are enough. */
 const NEIGHBOURS = 3;
 
 /** Whether the variable belongs to the frame's own call, and not to a function around it. */
-function isOwnVariable({ frame, scope, declaration }: Sighting): boolean {
+function isOwnVariable({ frame, scope, declaration }: VariableMatch): boolean {
   if (scope?.source) return scope.source.owner === frame.site?.running?.owner;
   if (scope) return scope.type === 'local';
   return declaration !== null && declaration.variable.scope.owner === frame.site?.written.scope?.owner;
@@ -17,25 +17,28 @@ function isOwnVariable({ frame, scope, declaration }: Sighting): boolean {
  * For each sighting of one subject, the outermost sighting of the same variable. V8 does not say which
  * scopes are one and the same, so two copies of a scope count as one if all their variables agree.
  */
-export function* ownersOf(stack: Stack, sightings: readonly Sighting[]): Steps<Map<Sighting, Sighting>> {
-  const owners = new Map<Sighting, Sighting>();
-  const outerViews = new Map<unknown, Sighting[]>();
-  const questions: [inner: Sighting, outer: Sighting][] = [];
+export function* ownersOf(
+  stack: Stack,
+  matches: readonly VariableMatch[],
+): Steps<Map<VariableMatch, VariableMatch>> {
+  const owners = new Map<VariableMatch, VariableMatch>();
+  const outerViews = new Map<unknown, VariableMatch[]>();
+  const questions: [inner: VariableMatch, outer: VariableMatch][] = [];
 
-  for (const sighting of sightings.toReversed()) {
-    const key = identityOf(sighting);
+  for (const match of matches.toReversed()) {
+    const key = identityOf(match);
     const outer = outerViews.get(key) ?? [];
     outerViews.set(key, outer);
     const nearest = outer.at(-1);
-    owners.set(sighting, sighting);
-    if (nearest && isCertainlyShared(sighting, nearest)) {
-      owners.set(sighting, nearest);
+    owners.set(match, match);
+    if (nearest && isCertainlyShared(match, nearest)) {
+      owners.set(match, nearest);
       continue;
     }
-    if (sighting.scope && !isOwnVariable(sighting)) {
-      for (const other of outer.slice(-NEIGHBOURS).reverse()) questions.push([sighting, other]);
+    if (match.scope && !isOwnVariable(match)) {
+      for (const other of outer.slice(-NEIGHBOURS).reverse()) questions.push([match, other]);
     }
-    outer.push(sighting);
+    outer.push(match);
   }
   if (questions.length === 0) return owners;
 
@@ -44,11 +47,11 @@ export function* ownersOf(stack: Stack, sightings: readonly Sighting[]): Steps<M
   questions.forEach(([inner, outer], index) => {
     if (twins[index] && owners.get(inner) === inner) owners.set(inner, owners.get(outer) ?? outer);
   });
-  for (const [sighting, owner] of owners) owners.set(sighting, owners.get(owner) ?? owner);
+  for (const [match, owner] of owners) owners.set(match, owners.get(owner) ?? owner);
   return owners;
 }
 
-function identityOf({ frame, name, declaration, scope }: Sighting): unknown {
+function identityOf({ frame, name, declaration, scope }: VariableMatch): unknown {
   if (scope?.type === 'script') return `${scope.slot} ${name}`;
   if (declaration) return declaration.variable;
   if (!scope) return thisOwner(frame) ?? frame;
@@ -60,7 +63,7 @@ function thisOwner({ site }: Frame): Routine | undefined {
   return site?.running ? chainOf(site.running).find(({ owner }) => owner.kind !== 'arrow')?.owner : undefined;
 }
 
-function isCertainlyShared(inner: Sighting, outer: Sighting): boolean {
+function isCertainlyShared(inner: VariableMatch, outer: VariableMatch): boolean {
   if (inner.frame === outer.frame) return true;
   if (!inner.scope) return inner.frame.site?.running?.owner.kind === 'arrow';
   const scope = inner.declaration?.variable.scope ?? inner.scope.source;
@@ -68,10 +71,10 @@ function isCertainlyShared(inner: Sighting, outer: Sighting): boolean {
 }
 
 /** The frame that a variable belongs to, once the suspended callers whose source reaches it are counted. */
-export function frameOwning(stack: Stack, sighting: Sighting): Frame {
-  const variable = sighting.declaration?.variable;
-  let owner = sighting.frame;
-  if (!variable || isOwnVariable(sighting) || !stack.frames.at(-1)?.isSuspended) return owner;
+export function frameOwning(stack: Stack, match: VariableMatch): Frame {
+  const variable = match.declaration?.variable;
+  let owner = match.frame;
+  if (!variable || isOwnVariable(match) || !stack.frames.at(-1)?.isSuspended) return owner;
   for (const frame of stack.frames.slice(owner.index + 1)) {
     if (!frame.isSuspended || !reaches(frame, variable)) continue;
     owner = frame;

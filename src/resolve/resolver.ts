@@ -10,7 +10,7 @@ import { frameOwning, ownersOf } from './ownership.js';
 import type { Traits } from './probe.js';
 import type { Frame, Stack } from './stack.js';
 import { unseenVariables } from './unseen.js';
-import type { Sighting } from './variable-matches.js';
+import type { VariableMatch } from './variable-matches.js';
 
 /** Properties of the global object that everybody writes as values. */
 const LITERALS = ['undefined', 'NaN', 'Infinity'];
@@ -32,7 +32,7 @@ export interface SubjectQuery {
 /** Finds the bindings of one subject in the frames and the global object. `sightings` are that subject's. */
 export function* findOnStack(
   stack: Stack,
-  sightings: readonly Sighting[],
+  matches: readonly VariableMatch[],
   query: SubjectQuery,
 ): Steps<Findings> {
   const { subject, traits, handover } = query;
@@ -41,16 +41,16 @@ export function* findOnStack(
     unseenByFrame[frame.index] ??= unseenVariables(stack, frame);
     return unseenByFrame[frame.index] ?? [];
   };
-  const tracing: Tracing = { stack, subject, handover, unseen, owners: yield* ownersOf(stack, sightings) };
+  const tracing: Tracing = { stack, subject, handover, unseen, owners: yield* ownersOf(stack, matches) };
 
   let globals = stack.layout.globalSlots.flatMap((slot) =>
     (stack.scans[slot]?.hits ?? []).filter(([, index]) => index === subject).map(([name]) => name),
   );
-  let held: Sighting[];
+  let held: VariableMatch[];
   if (traits.hasIdentity) {
     held = [...new Set(tracing.owners.values()), ...(yield* recoverObject(tracing))];
   } else {
-    const { sightings: passed, freeNames } = yield* tracePrimitive(tracing);
+    const { matches: passed, freeNames } = yield* tracePrimitive(tracing);
     held = passed;
     globals = globals.filter(
       (name) =>
@@ -59,11 +59,11 @@ export function* findOnStack(
     );
   }
 
-  const found = listedOnce(held.map((sighting) => ({ sighting, frame: frameOwning(stack, sighting) })));
-  const candidates = found.map(({ sighting, frame }) => stackCandidate(sighting, frame));
+  const found = listedOnce(held.map((match) => ({ match, frame: frameOwning(stack, match) })));
+  const candidates = found.map(({ match, frame }) => stackCandidate(match, frame));
   candidates.push(...[...new Set(globals)].map(globalCandidate));
   const warnings = (): Warning[] => {
-    const placed = found.map(({ sighting, frame }) => ({ ...sighting, frame }));
+    const placed = found.map(({ match, frame }) => ({ ...match, frame }));
     return [
       ...(traits.hasIdentity ? gapWarnings(stack, traits, placed, unseen) : []),
       ...stackWarnings(stack, placed),
@@ -73,15 +73,17 @@ export function* findOnStack(
 }
 
 /** Drops a variable that is both seen and inferred, and the second copy of its name that a class keeps. */
-function listedOnce(found: { sighting: Sighting; frame: Frame }[]): { sighting: Sighting; frame: Frame }[] {
+function listedOnce(
+  found: { match: VariableMatch; frame: Frame }[],
+): { match: VariableMatch; frame: Frame }[] {
   const taken = new Set<string>();
-  return found.filter(({ sighting: { declaration }, frame }) => {
+  return found.filter(({ match: { declaration }, frame }) => {
     if (!declaration) return true;
     const { variable, path } = declaration;
     const isClassCopy =
       variable.kind === 'own-name' &&
       found.some(
-        ({ sighting: { declaration: other } }) =>
+        ({ match: { declaration: other } }) =>
           other?.variable.start === variable.start &&
           other.variable.kind !== 'own-name' &&
           other.path === path,

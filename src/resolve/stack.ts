@@ -54,7 +54,7 @@ export function siteOf(script: Script, offset: number): Site | null {
   sitesByScript.set(script, sites);
   let site = sites.get(offset);
   if (site === undefined) {
-    const position = script.isOwnCode(offset) ? null : script.positionOf(offset);
+    const position = script.isAutonameCode(offset) ? null : script.positionOf(offset);
     const scopeIn = ({ file, offset: at }: Position): Scope | null =>
       file.outline && scopeAt(file.outline, at);
     site = position && {

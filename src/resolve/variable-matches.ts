@@ -8,7 +8,7 @@ import type { Access } from './probe.js';
 import type { Frame, FrameScope, Site, Stack } from './stack.js';
 
 /** One frame's view of a variable that holds a subject. Several frames may see the same variable. */
-export interface Sighting {
+export interface VariableMatch {
   subject: number;
   frame: Frame;
   name: string;
@@ -37,19 +37,19 @@ export function declarationIn(
 }
 
 /** Everything in the frames that holds a subject, inner to outer. */
-export function* sightingsOf(stack: Stack): Steps<Sighting[]> {
-  const sightings: Sighting[] = [];
+export function* variableMatchesOf(stack: Stack): Steps<VariableMatch[]> {
+  const matches: VariableMatch[] = [];
   const indirect: { frame: Frame; scope: FrameScope; declaration: Declaration; access: Access }[] = [];
 
   for (const frame of stack.frames) {
     for (const [, subject] of stack.scans[frame.thisSlot ?? -1]?.hits ?? []) {
-      sightings.push({ subject, frame, name: 'this', declaration: null, scope: null, evidence: 'live' });
+      matches.push({ subject, frame, name: 'this', declaration: null, scope: null, evidence: 'live' });
     }
     for (const scope of frame.scopes) {
       if (scope.type === 'global') continue;
       for (const [name, subject] of stack.scans[scope.slot]?.hits ?? []) {
         for (const declaration of declarationsSeen(frame.site, scope, name)) {
-          sightings.push({
+          matches.push({
             subject,
             frame,
             name: declaration?.name ?? name,
@@ -69,15 +69,15 @@ export function* sightingsOf(stack: Stack): Steps<Sighting[]> {
         indirect.push({ frame, scope, declaration, access: { slots: [scope.slot], path: standIn.path } });
     }
   }
-  if (indirect.length === 0) return sightings;
+  if (indirect.length === 0) return matches;
 
   const peeks = yield* wait(stack.evidence.probe.peek(indirect.map(({ access }) => access)));
   indirect.forEach(({ frame, scope, declaration }, index) => {
     const subject = peeks[index]?.subject ?? -1;
     if (subject >= 0)
-      sightings.push({ subject, frame, name: declaration.name, declaration, scope, evidence: 'live' });
+      matches.push({ subject, frame, name: declaration.name, declaration, scope, evidence: 'live' });
   });
-  return sightings.sort((a, b) => a.frame.index - b.frame.index);
+  return matches.sort((a, b) => a.frame.index - b.frame.index);
 }
 
 function scopeHolding({ scopes }: Frame, { holder }: StandIn): FrameScope | undefined {

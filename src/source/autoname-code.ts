@@ -3,17 +3,17 @@
  * CommonJS module in a function and minifiers keep strings, so the function that holds this statement is
  * autoname's own code wherever it ends up.
  */
-export const OWN_MODULE_MARK = '__autonameModule';
+export const AUTONAME_MODULE_MARK = '__autonameModule';
 
 /** The start of the URL of every script that autoname itself compiles in a program. */
-export const OWN_SCHEME = 'autoname:';
+export const AUTONAME_SCHEME = 'autoname:';
 
 /** Of the script in which a look-up inside the program pauses. */
-export const STOP_URL = `${OWN_SCHEME}stop`;
+export const STOP_URL = `${AUTONAME_SCHEME}stop`;
 
 /** Whether a script is Node's or one that autoname compiled, and so no part of the program. */
 export function isInternal(url: string): boolean {
-  return url.startsWith('node:') || url.startsWith(OWN_SCHEME);
+  return url.startsWith('node:') || url.startsWith(AUTONAME_SCHEME);
 }
 
 /** Of the thread that a look-up inside the program may start. */

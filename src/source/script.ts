@@ -81,8 +81,8 @@ export class Script {
     return { line: line + this.#origin.line, column: line === 0 ? column + this.#origin.column : column };
   }
 
-  isOwnCode(offset: number): boolean {
-    return this.generated.outline?.ownModules.some((module) => contains(module, offset)) ?? false;
+  isAutonameCode(offset: number): boolean {
+    return this.generated.outline?.autonameModules.some((module) => contains(module, offset)) ?? false;
   }
 
   /**

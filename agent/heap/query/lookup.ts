@@ -4,7 +4,7 @@ import type { Report, Resolution, Warning } from '../../../src/results.js';
 import type { LookupOptions, Subject } from '../../api.js';
 import { groupByHolder, limitWarning } from '../../report/holder-groups.js';
 import { printable } from '../../report/path-text.js';
-import { Patience } from '../file-deadline.js';
+import { FileDeadline } from '../file-deadline.js';
 import { type HeapGraph, NONE } from '../graph/heap-graph.js';
 import { hasIdentity } from '../graph/values.js';
 import { type HeapIndex, indexHeap } from '../heap-index.js';
@@ -16,10 +16,10 @@ import { noSuchClassWarning } from './naming/warnings.js';
 
 export type SnapshotSubject = Exclude<Subject, { objectId: string }>;
 
-interface Question {
+interface LookupRequest {
   inner: boolean;
   limit: number;
-  patience: Patience;
+  deadline: FileDeadline;
 }
 
 /** Answers questions about one snapshot. */
@@ -34,22 +34,22 @@ export class SnapshotLookup {
 
   async answer(subject: SnapshotSubject, options: LookupOptions): Promise<Report> {
     const { inner = false, limit = LIMITS.defaultResults } = options;
-    const question = { inner, limit, patience: new Patience(options, 'Searching the snapshot') };
+    const request = { inner, limit, deadline: new FileDeadline(options, 'Searching the snapshot') };
     options.onProgress?.({ stage: 'searching', message: 'Searching the snapshot' });
-    await question.patience.breathe();
-    if ('instancesOf' in subject) return this.#instances(subject.instancesOf, question);
+    await request.deadline.yieldToEventLoop();
+    if ('instancesOf' in subject) return this.#instances(subject.instancesOf, request);
     if ('heapId' in subject)
       return this.#report(this.#resolve([this.#nodeWithId(subject.heapId)], inner), []);
-    return this.#expression(subject.expression, question);
+    return this.#expression(subject.expression, request);
   }
 
-  async #instances(className: string, { inner, limit, patience }: Question): Promise<Report> {
+  async #instances(className: string, { inner, limit, deadline }: LookupRequest): Promise<Report> {
     const instances = findInstances(this.#index, className);
     if (!instances) return { ...this.#report([], [noSuchClassWarning(className)]), total: 0, groups: [] };
-    await patience.breathe();
+    await deadline.yieldToEventLoop();
     const held = this.#namer.variablesHolding(instances);
     const { groups, listed, warnings } = groupByHolder(this.#namer.holdings(instances, held, inner), limit);
-    await patience.breathe();
+    await deadline.yieldToEventLoop();
     const nodes = listed.map((at) => instances[at] as number);
     return {
       ...this.#report(this.#namer.resolve(nodes, held, inner), warnings),
@@ -58,7 +58,7 @@ export class SnapshotLookup {
     };
   }
 
-  #expression(expression: string, { inner, limit }: Question): Report {
+  #expression(expression: string, { inner, limit }: LookupRequest): Report {
     const { graph } = this.#index;
     const values = evaluate(this.#index, parseAccessChain(expression));
     const objects = [...new Set(values.map(({ node }) => node))].filter((node) => hasIdentity(graph, node));

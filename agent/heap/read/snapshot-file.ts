@@ -3,7 +3,7 @@ import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { WaitOptions } from '../../api.js';
 import { printable } from '../../report/path-text.js';
-import { Patience } from '../file-deadline.js';
+import { FileDeadline } from '../file-deadline.js';
 import type { HeapGraph } from '../graph/heap-graph.js';
 import { BadSnapshot, cutOff, damaged, otherKind } from './bad-snapshot.js';
 import { type Chunks, decoded } from './decoding.js';
@@ -15,12 +15,12 @@ const GZIP_RATIO = 10;
 
 /** Reads a snapshot from a file or a pipe without ever holding its text. */
 export async function readSnapshotFile(file: string, options: WaitOptions): Promise<HeapGraph> {
-  const patience = new Patience(options, `Reading ${printable(file)}`);
+  const deadline = new FileDeadline(options, `Reading ${printable(file)}`);
   const reading = open(file, 'r').then((handle) =>
-    read(handle, file, patience, options).finally(() => handle.close()),
+    read(handle, file, deadline, options).finally(() => handle.close()),
   );
   try {
-    return await patience.race(reading);
+    return await deadline.race(reading);
   } catch (error) {
     throw explained(error, printable(file));
   }
@@ -29,7 +29,7 @@ export async function readSnapshotFile(file: string, options: WaitOptions): Prom
 async function read(
   handle: FileHandle,
   file: string,
-  patience: Patience,
+  deadline: FileDeadline,
   { onProgress }: WaitOptions,
 ): Promise<HeapGraph> {
   const stats = await handle.stat();
@@ -43,7 +43,7 @@ async function read(
   const size = stats.isFile() ? stats.size * (compressed ? GZIP_RATIO : 1) : LIMITS.snapshotTrustedBytes;
   const document = new DocumentScanner(size);
   for await (const chunk of chunks) {
-    patience.check();
+    deadline.check();
     document.write(chunk);
   }
   return document.end();

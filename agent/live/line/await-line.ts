@@ -2,17 +2,17 @@ import { setImmediate } from 'node:timers/promises';
 import { AutonameError } from '../../../src/errors.js';
 import type { Thread } from '../../debugger/thread.js';
 import { hasCode } from '../../protocol/failures.js';
-import type { Tour } from '../lookup-session.js';
-import { Scene } from '../thread-state.js';
-import { type LineQuestion, LineWatch } from './line-watch.js';
+import type { LookupSession } from '../lookup-session.js';
+import { ThreadState } from '../thread-state.js';
+import { type LineRequest, LineWatch } from './line-watch.js';
 
 /** Waits until any thread runs the line. A program that waits for a debugger is started. */
-export async function awaitLine(tour: Tour, question: LineQuestion): Promise<Scene> {
-  const { deadline, main } = tour;
+export async function awaitLine(lookup: LookupSession, request: LineRequest): Promise<ThreadState> {
+  const { deadline, main } = lookup;
   const watches: LineWatch[] = [];
   let isOver = false;
-  let [onHit, onFailure] = [(_: Scene): void => {}, (_: unknown): void => {}];
-  const hit = new Promise<Scene>((resolve, reject) => {
+  let [onHit, onFailure] = [(_: ThreadState): void => {}, (_: unknown): void => {}];
+  const hit = new Promise<ThreadState>((resolve, reject) => {
     [onHit, onFailure] = [resolve, reject];
   });
   hit.catch(() => {});
@@ -23,11 +23,11 @@ export async function awaitLine(tour: Tour, question: LineQuestion): Promise<Sce
       if (thread === main || !hasCode(error, 'target-exited', 'timeout', 'closed')) onFailure(error);
     };
     try {
-      const visit = await tour.visit(thread);
+      const session = await lookup.sessionFor(thread);
       if (isOver) return;
-      const lineWatch = new LineWatch(visit, question);
+      const lineWatch = new LineWatch(session, request);
       watches.push(lineWatch);
-      lineWatch.hit.then((capture) => onHit(new Scene(visit, capture)), fail);
+      lineWatch.hit.then((capture) => onHit(new ThreadState(session, capture)), fail);
       await lineWatch.start();
     } catch (error) {
       fail(error);
@@ -35,33 +35,33 @@ export async function awaitLine(tour: Tour, question: LineQuestion): Promise<Sce
   };
 
   try {
-    const isWaiting = await tour.isWaiting();
+    const isWaiting = await lookup.isWaiting();
     const arming = [watch(main)];
     const onWorker = (worker: Thread): Promise<void> => {
       const armed = watch(worker);
       arming.push(
-        tour.visitPromptly(worker).then(
+        lookup.promptSessionFor(worker).then(
           () => armed,
           () => {},
         ),
       );
       return armed;
     };
-    await tour.meetWorkers(onWorker, isWaiting);
+    await lookup.watchForWorkers(onWorker, isWaiting);
     // Raced with the hit, so that a failure need not wait for the rest.
     await Promise.race([Promise.all(arming), hit]);
-    if (isWaiting) await tour.startProgram();
+    if (isWaiting) await lookup.startProgram();
     const note = isWaiting || watches.some(({ hasFile }) => hasFile) ? '' : ' (the file is not loaded yet)';
-    tour.tell({ stage: 'waiting', message: `Waiting for ${question.place.label} to run${note}` });
+    lookup.reportProgress({ stage: 'waiting', message: `Waiting for ${request.place.label} to run${note}` });
 
     // A turn later, so that a hit in the program's last moment comes first.
-    void tour.finishing
+    void lookup.finishing
       .then(() => setImmediate())
       .then(() => {
-        if (!watches.some(({ isSprung }) => isSprung))
-          onFailure(notRun(question, watches, 'target-exited', 'before the program ended'));
+        if (!watches.some(({ isHit }) => isHit))
+          onFailure(notRun(request, watches, 'target-exited', 'before the program ended'));
       });
-    return await deadline.race(hit, () => notRun(question, watches, 'timeout', `within ${deadline.label}`));
+    return await deadline.race(hit, () => notRun(request, watches, 'timeout', `within ${deadline.label}`));
   } finally {
     isOver = true;
     for (const lineWatch of watches) lineWatch.stop();
@@ -69,7 +69,7 @@ export async function awaitLine(tour: Tour, question: LineQuestion): Promise<Sce
 }
 
 function notRun(
-  { place, condition }: LineQuestion,
+  { place, condition }: LineRequest,
   watches: readonly LineWatch[],
   code: 'timeout' | 'target-exited',
   when: string,

@@ -9,8 +9,8 @@ import type { MappedSource } from '../../../src/source/maps/source-map.js';
 import { contains, type Range, scopeAt } from '../../../src/source/outline/model.js';
 import type { Script } from '../../../src/source/script.js';
 import { type Position, pathOfUrl } from '../../../src/source/source-file.js';
-import { isOwnScript } from '../../debugger/scripts.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import { isProgramScript } from '../../debugger/scripts.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { Place } from './place.js';
 import { stopsIn } from './stops.js';
 
@@ -22,7 +22,7 @@ export interface Match {
 }
 
 /** Where a breakpoint goes. */
-export interface Spot {
+export interface BreakpointSite {
   listed: ListedScript;
   site: Site;
   path: string;
@@ -32,13 +32,15 @@ export interface Spot {
 
 /** Finds the wanted file among these scripts and their sources. `mapProblems` gets the maps that were no use. */
 export async function matchesAmong(
-  visit: Visit,
+  session: ThreadSession,
   place: Place,
   scripts: readonly ListedScript[],
   mapProblems: Set<string>,
 ): Promise<Match[]> {
   const isNamed = ({ url }: ListedScript): boolean => !isInternal(url) && place.matches(pathOfUrl(url));
-  const mapped = scripts.filter((listed) => listed.hasMap && (place.namesDependency || isOwnScript(listed)));
+  const mapped = scripts.filter(
+    (listed) => listed.hasMap && (place.namesDependency || isProgramScript(listed)),
+  );
   const likely = [
     ...new Set([
       ...scripts.filter(isNamed),
@@ -49,7 +51,7 @@ export async function matchesAmong(
   // Reading every map of a large program takes seconds, and only a bundle makes that necessary.
   for (const group of [likely, mapped.filter((listed) => !likely.includes(listed))]) {
     for (const listed of new Map(group.map((one) => [one.key, one])).values()) {
-      const script = await visit.script(listed.scriptId);
+      const script = await session.script(listed.scriptId);
       if (!script) continue;
       const sources = script.map?.sources.filter(({ path }) => place.matches(path)) ?? [];
       matches.push(...sources.map((source) => ({ listed, script, source })));
@@ -78,29 +80,31 @@ export function noSuchLine(place: Place, path: string, lines: number | undefined
 }
 
 /** The first stopping place of each function on the line, or on the next line that has any. */
-export async function spotsIn(
-  visit: Visit,
+export async function breakpointSitesIn(
+  session: ThreadSession,
   place: Place,
   matches: readonly Match[],
   names: readonly string[],
-): Promise<Spot[]> {
-  const spots: Spot[] = [];
+): Promise<BreakpointSite[]> {
+  const breakpointSites: BreakpointSite[] = [];
   for (const match of matches) {
     const last = Math.min(place.line + LIMITS.lineSlack, (lineCount(match) ?? Number.POSITIVE_INFINITY) - 1);
     for (let line = place.line; line <= last; line++) {
-      const sites = await sitesOn(visit, match, line, line === place.line ? place.column : undefined);
+      const sites = await sitesOn(session, match, line, line === place.line ? place.column : undefined);
       const chosen = place.column === undefined ? whereDeclared(sites, names) : sites.slice(0, 1);
       const [site] = chosen;
       if (!site) continue;
       if (!match.source) checkSlide(place, { file: match.script.generated, offset: site.offset });
       else if (site.written.file === match.source.file) checkSlide(place, site.written);
-      spots.push(...chosen.map((site) => ({ listed: match.listed, site, path: pathOf(match), line })));
+      breakpointSites.push(
+        ...chosen.map((site) => ({ listed: match.listed, site, path: pathOf(match), line })),
+      );
       break;
     }
   }
   const [first] = matches;
-  if (first && spots.length === 0) throw noSuchLine(place, pathOf(first), lineCount(first));
-  return spots;
+  if (first && breakpointSites.length === 0) throw noSuchLine(place, pathOf(first), lineCount(first));
+  return breakpointSites;
 }
 
 /**
@@ -137,14 +141,14 @@ function rangesOf({ script, source }: Match, line: number): Range[] {
   return [{ start, end }];
 }
 
-async function sitesOn(visit: Visit, match: Match, line: number, column = 0): Promise<Site[]> {
+async function sitesOn(session: ThreadSession, match: Match, line: number, column = 0): Promise<Site[]> {
   const { script, listed, source } = match;
   const columnOf = (offset: number): number =>
     (source ? script.map?.originOf(offset)?.place : script.generated.lines.placeOf(offset))?.column ?? 0;
   const byFunction = new Map<unknown, Site>();
   for (const { start, end } of rangesOf(match, line)) {
     const from = source ? start : Math.min(start + column, end);
-    for (const offset of await stopsIn(visit, listed.scriptId, script, { start: from, end })) {
+    for (const offset of await stopsIn(session, listed.scriptId, script, { start: from, end })) {
       const site = columnOf(offset) >= column ? siteOf(script, offset) : null;
       if (site && !byFunction.has(site.running?.owner)) byFunction.set(site.running?.owner, site);
     }
@@ -156,5 +160,5 @@ async function sitesOn(visit: Visit, match: Match, line: number, column = 0): Pr
 function whereDeclared(sites: readonly Site[], names: readonly string[]): Site[] {
   const scores = sites.map((site) => names.filter((name) => declarationNamed(site, name)).length);
   const best = Math.max(...scores);
-  return sites.filter((_, index) => scores[index] === best).slice(0, LIMITS.spotsPerLine);
+  return sites.filter((_, index) => scores[index] === best).slice(0, LIMITS.breakpointsPerLine);
 }

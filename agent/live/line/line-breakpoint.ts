@@ -1,12 +1,12 @@
 import type { Breakpoint, BreakpointPlace, CallFrames, Pause } from '../../debugger/breakpoints.js';
-import { OWN_CODE } from '../../debugger/injected-calls.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import { AUTONAME_SOURCE_URL } from '../../debugger/injected-calls.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 import { hasCode } from '../../protocol/failures.js';
 import { isRefusal } from '../../protocol/session.js';
 import { type Capture, capturePause, type InFrame } from '../capture.js';
 import { explained, failureOf, guarded, NotDefined } from '../subject/evaluation.js';
 
-export interface TrapPlan {
+export interface LineBreakpointPlan {
   place: BreakpointPlace;
   expression: InFrame | undefined;
   condition: InFrame | undefined;
@@ -21,15 +21,15 @@ export interface TrapPlan {
  * side effects or typing errors. So we evaluate it ourselves at first, and hand it to V8 once it has passed.
  * One with a call stays with us: that call may be reached, or may write, only on a later run.
  */
-export class Trap {
-  readonly #visit: Visit;
-  readonly #plan: TrapPlan;
+export class LineBreakpoint {
+  readonly #session: ThreadSession;
+  readonly #plan: LineBreakpointPlan;
   #breakpoint: Breakpoint | undefined;
   #retiring: Breakpoint | undefined;
   #isTrusted: boolean;
 
-  constructor(visit: Visit, plan: TrapPlan) {
-    this.#visit = visit;
+  constructor(session: ThreadSession, plan: LineBreakpointPlan) {
+    this.#session = session;
     this.#plan = plan;
     this.#isTrusted = plan.condition?.expression.allowSideEffects ?? true;
   }
@@ -38,9 +38,9 @@ export class Trap {
     const { place, condition } = this.#plan;
     const isTrusted = this.#isTrusted;
     const earlier = this.#breakpoint;
-    this.#breakpoint = this.#visit.thread.pauses.breakpoints.add(
-      { ...place, condition: condition && isTrusted ? condition.code + OWN_CODE : '' },
-      (callFrames, pause) => this.spring(callFrames, pause, isTrusted),
+    this.#breakpoint = this.#session.thread.pauses.breakpoints.add(
+      { ...place, condition: condition && isTrusted ? condition.code + AUTONAME_SOURCE_URL : '' },
+      (callFrames, pause) => this.handleHit(callFrames, pause, isTrusted),
     );
     // The old one stays until the new one is set, and what it catches meanwhile still counts.
     const { armed } = this.#breakpoint;
@@ -56,23 +56,23 @@ export class Trap {
   }
 
   /** `isChecked` if V8 has found the condition true. */
-  spring(callFrames: CallFrames, pause: Pause, isChecked: boolean): Promise<void> | undefined {
+  handleHit(callFrames: CallFrames, pause: Pause, isChecked: boolean): Promise<void> | undefined {
     const { admit, condition, expression, onCapture } = this.#plan;
     const admitted = this.#breakpoint !== undefined && admit(callFrames);
     if (admitted !== true) return admitted || undefined;
-    const visit = this.#visit;
+    const session = this.#session;
     if (!condition || isChecked) {
-      onCapture(capturePause(visit, callFrames, pause, expression), callFrames);
+      onCapture(capturePause(session, callFrames, pause, expression), callFrames);
       return undefined;
     }
-    const verdict = visit.thread.channel.send('Debugger.evaluateOnCallFrame', {
-      ...guarded(visit, condition.expression),
+    const verdict = session.thread.channel.send('Debugger.evaluateOnCallFrame', {
+      ...guarded(session, condition.expression),
       callFrameId: callFrames[0]?.callFrameId ?? '',
-      expression: `!!${condition.code}${OWN_CODE}`,
+      expression: `!!${condition.code}${AUTONAME_SOURCE_URL}`,
     });
     // Kept in case the condition holds: waiting for the verdict would cost the target a round trip.
-    const finish = capturePause(visit, callFrames, pause, expression);
-    const isSamePause = visit.thread.pauses.mark();
+    const finish = capturePause(session, callFrames, pause, expression);
+    const isSamePause = session.thread.pauses.mark();
     verdict.then(
       ({ result, exceptionDetails }) => {
         const failure = exceptionDetails && failureOf(exceptionDetails, condition.expression);
@@ -91,7 +91,7 @@ export class Trap {
   }
 
   #trust(): void {
-    this.#visit.bench.post('discard', null).catch(() => {});
+    this.#session.remote.post('discard', null).catch(() => {});
     if (this.#isTrusted || !this.#plan.condition?.expression.onlyReads) return;
     this.#isTrusted = true;
     this.arm();

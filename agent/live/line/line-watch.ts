@@ -5,15 +5,21 @@ import type { ListedScript } from '../../../src/source/listed-script.js';
 import { pathOfUrl } from '../../../src/source/source-file.js';
 import type { CallFrames } from '../../debugger/breakpoints.js';
 import { FOREIGN } from '../../debugger/pauses.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 import { isRefusal } from '../../protocol/session.js';
 import type { Capture } from '../capture.js';
 import type { Expression } from '../subject/expression.js';
-import { checkSlide, matchesAmong, noSuchLine, type Spot, spotsIn } from './breakpoint-sites.js';
-import { Trap, type TrapPlan } from './line-breakpoint.js';
+import {
+  type BreakpointSite,
+  breakpointSitesIn,
+  checkSlide,
+  matchesAmong,
+  noSuchLine,
+} from './breakpoint-sites.js';
+import { LineBreakpoint, type LineBreakpointPlan } from './line-breakpoint.js';
 import { escapeRegex, type Place } from './place.js';
 
-export interface LineQuestion {
+export interface LineRequest {
   place: Place;
   expression: Expression | undefined;
   condition: Expression | undefined;
@@ -27,46 +33,46 @@ export class LineWatch {
   /** The thread has loaded the file. */
   hasFile = false;
   /** The line has run, and `hit` is on its way. */
-  isSprung = false;
-  readonly #visit: Visit;
-  readonly #question: LineQuestion;
+  isHit = false;
+  readonly #session: ThreadSession;
+  readonly #request: LineRequest;
   #resolve: (capture: Capture) => void = () => {};
   #reject: (error: unknown) => void = () => {};
-  #traps: Trap[] = [];
-  readonly #atGate = (): Promise<void> => this.#readNew();
+  #breakpoints: LineBreakpoint[] = [];
+  readonly #onScriptLoad = (): Promise<void> => this.#readNew();
   #unread: ListedScript[] = [];
   #reading: Promise<void> = Promise.resolve();
   #stopListening = (): void => {};
   #isStopped = false;
 
-  constructor(visit: Visit, question: LineQuestion) {
-    this.#visit = visit;
-    this.#question = question;
+  constructor(session: ThreadSession, request: LineRequest) {
+    this.#session = session;
+    this.#request = request;
     this.hit = new Promise((resolve, reject) => {
       [this.#resolve, this.#reject] = [resolve, reject];
     });
     this.hit.catch(() => {});
-    void visit.thread.channel.ended.then(this.#reject);
+    void session.thread.channel.ended.then(this.#reject);
   }
 
   /** Resolves once the line can't run unnoticed. */
   async start(): Promise<void> {
-    const { scripts, gates } = this.#visit.thread;
-    const { place, expression, condition } = this.#question;
+    const { scripts, scriptLoads } = this.#session.thread;
+    const { place, expression, condition } = this.#request;
     this.#stopListening = scripts.onNew((listed) => this.#note(listed));
     if (await this.#armAmong([...scripts.listed.values()])) return;
 
-    if (!this.#isStopped) await gates.guard(this.#visit, this.#atGate, place.namesDependency);
-    if (this.#isStopped || this.#traps.length > 0) return this.#stopWaitingForFile();
+    if (!this.#isStopped) await scriptLoads.guard(this.#session, this.#onScriptLoad, place.namesDependency);
+    if (this.#isStopped || this.#breakpoints.length > 0) return this.#stopWaitingForFile();
     // V8 sets this one by itself when a file with no map is loaded, so that needs no pause and no parsing.
-    const trap = this.#trap((callFrames) => this.#warningsAt(callFrames), {
+    const breakpoint = this.#breakpoint((callFrames) => this.#warningsAt(callFrames), {
       place: { urlRegex: place.urlRegex, lineNumber: place.line, columnNumber: place.column ?? 0 },
       expression: expression && { expression, code: expression.code },
       condition: condition && { expression: condition, code: condition.code },
       admit: (callFrames) => !this.#scriptOf(callFrames)?.hasMap || this.#readNew(),
     });
-    this.#traps = [trap];
-    await this.#visit.deadline.race(trap.arm());
+    this.#breakpoints = [breakpoint];
+    await this.#session.deadline.race(breakpoint.arm());
   }
 
   stop(): void {
@@ -76,21 +82,21 @@ export class LineWatch {
   }
 
   #disarm(): void {
-    for (const trap of this.#traps) trap.disarm();
+    for (const breakpoint of this.#breakpoints) breakpoint.disarm();
   }
 
   #stopWaitingForFile(): void {
     this.#stopListening();
-    this.#visit.thread.gates.leave(this.#atGate);
+    this.#session.thread.scriptLoads.leave(this.#onScriptLoad);
   }
 
   #note(listed: ListedScript): void {
-    const { place } = this.#question;
+    const { place } = this.#request;
     const path = pathOfUrl(listed.url);
     if (listed.hasMap) {
       this.#unread.push(listed);
       void this.#readNew();
-    } else if (place.matches(path) && !this.#visit.thread.scripts.isInternal(listed.scriptId)) {
+    } else if (place.matches(path) && !this.#session.thread.scripts.isInternal(listed.scriptId)) {
       const isMeant = place.namesDependency || !isDependency(path);
       if (listed.lineCount > place.line) this.hasFile = true;
       else if (isMeant) this.#reject(noSuchLine(place, path, listed.lineCount));
@@ -107,33 +113,35 @@ export class LineWatch {
   }
 
   async #armAmong(scripts: readonly ListedScript[]): Promise<boolean> {
-    const visit = this.#visit;
-    const { place, expression, condition } = this.#question;
-    const matches = this.#isStopped ? [] : await matchesAmong(visit, place, scripts, this.mapProblems);
+    const session = this.#session;
+    const { place, expression, condition } = this.#request;
+    const matches = this.#isStopped ? [] : await matchesAmong(session, place, scripts, this.mapProblems);
     if (matches.length === 0) return false;
-    const spots = await spotsIn(visit, place, matches, [
+    const breakpointSites = await breakpointSitesIn(session, place, matches, [
       ...(expression?.names ?? []),
       ...(condition?.names ?? []),
     ]);
-    const traps = spots.map((spot) => this.#trapAt(spot));
+    const breakpoints = breakpointSites.map((breakpointSite) => this.#breakpointAt(breakpointSite));
     if (this.#isStopped) return true;
     this.hasFile = true;
-    const earlier = this.#traps;
-    this.#traps = traps;
-    const arming = Promise.all(traps.map((trap) => trap.arm()));
+    const earlier = this.#breakpoints;
+    this.#breakpoints = breakpoints;
+    const arming = Promise.all(breakpoints.map((breakpoint) => breakpoint.arm()));
     // In this order, so that at no moment can the line run unnoticed.
-    for (const trap of earlier) trap.disarm();
+    for (const breakpoint of earlier) breakpoint.disarm();
     this.#stopWaitingForFile();
-    await visit.deadline.race(arming);
+    await session.deadline.race(arming);
 
-    const held = await visit.deadline.race(visit.thread.pauses.foreign());
-    const index = spots.findIndex((spot) => held !== undefined && isAt(spot, held));
-    if (held) traps[index]?.spring(held, FOREIGN, false);
+    const held = await session.deadline.race(session.thread.pauses.foreign());
+    const index = breakpointSites.findIndex(
+      (breakpointSite) => held !== undefined && isAt(breakpointSite, held),
+    );
+    if (held) breakpoints[index]?.handleHit(held, FOREIGN, false);
     return true;
   }
 
-  #trapAt({ listed, site, path, line }: Spot): Trap {
-    const { expression, condition } = this.#question;
+  #breakpointAt({ listed, site, path, line }: BreakpointSite): LineBreakpoint {
+    const { expression, condition } = this.#request;
     const [code, test] = [expression?.codeAt(site), condition?.codeAt(site)];
     if (condition && !test) {
       throw new AutonameError(
@@ -142,7 +150,7 @@ export class LineWatch {
       );
     }
     const at = site.script.placeOf(site.offset);
-    return this.#trap(async () => this.#warnings(path, line), {
+    return this.#breakpoint(async () => this.#warnings(path, line), {
       place: { urlRegex: `^${escapeRegex(listed.url)}$`, lineNumber: at.line, columnNumber: at.column },
       expression: expression && code ? { expression, code } : undefined,
       condition: condition && test ? { expression: condition, code: test } : undefined,
@@ -151,51 +159,51 @@ export class LineWatch {
     });
   }
 
-  #trap(
+  #breakpoint(
     warnings: (callFrames: CallFrames) => Promise<Warning[]>,
-    plan: Omit<TrapPlan, 'onCapture' | 'onFailure'>,
-  ): Trap {
-    const onCapture: TrapPlan['onCapture'] = (finish, callFrames) => {
-      this.isSprung = true;
+    plan: Omit<LineBreakpointPlan, 'onCapture' | 'onFailure'>,
+  ): LineBreakpoint {
+    const onCapture: LineBreakpointPlan['onCapture'] = (finish, callFrames) => {
+      this.isHit = true;
       this.#disarm();
       this.#stopWaitingForFile();
       finish().then(
         (capture) =>
           warnings(callFrames).then((notes) => this.#resolve({ ...capture, warnings: notes }), this.#reject),
         (error: unknown) => {
-          this.isSprung = false;
+          this.isHit = false;
           // Somebody ended the pause before we had read it.
           if (!isRefusal(error) || this.#isStopped) this.#reject(error);
-          else for (const trap of this.#traps) trap.arm();
+          else for (const breakpoint of this.#breakpoints) breakpoint.arm();
         },
       );
     };
-    return new Trap(this.#visit, { ...plan, onCapture, onFailure: this.#reject });
+    return new LineBreakpoint(this.#session, { ...plan, onCapture, onFailure: this.#reject });
   }
 
   #scriptOf([top]: CallFrames): ListedScript | undefined {
-    return this.#visit.thread.scripts.listed.get(top?.location.scriptId ?? '');
+    return this.#session.thread.scripts.listed.get(top?.location.scriptId ?? '');
   }
 
   /** For the breakpoint that V8 placed by itself. */
   async #warningsAt([top]: CallFrames): Promise<Warning[]> {
-    const { place } = this.#question;
+    const { place } = this.#request;
     const { scriptId = '', lineNumber: line = 0, columnNumber: column = 0 } = top?.location ?? {};
-    const script = line === place.line ? null : await this.#visit.script(scriptId);
+    const script = line === place.line ? null : await this.#session.script(scriptId);
     if (!script) return [];
     checkSlide(place, { file: script.generated, offset: script.offsetOf({ line, column }) ?? 0 });
     return this.#warnings(script.generated.path ?? place.file, line);
   }
 
   #warnings(path: string, line: number): Warning[] {
-    const { place } = this.#question;
+    const { place } = this.#request;
     if (line === place.line) return [];
     const message = `${path} has no code on line ${place.line + 1}, so the answer is from line ${line + 1}.`;
     return [{ code: 'line-moved', message }];
   }
 }
 
-function isAt({ listed, site }: Spot, [top]: CallFrames): boolean {
+function isAt({ listed, site }: BreakpointSite, [top]: CallFrames): boolean {
   return (
     top?.location.scriptId === listed.scriptId &&
     top.location.lineNumber === site.script.placeOf(site.offset).line

@@ -40,7 +40,7 @@ export class Place {
   /** As it was given, and with symbolic links resolved, as Node loads it. */
   readonly #spellings: string[][];
   /** It is a file of the program's on this machine, so a dependency's file of that name is not meant. */
-  readonly #isOwnFile: boolean;
+  readonly #isProgramFile: boolean;
 
   constructor(at: string) {
     const [, file, line, column] = /^(.+?):([1-9]\d{0,8})(?::([1-9]\d{0,8}))?$/s.exec(at) ?? [];
@@ -58,7 +58,7 @@ export class Place {
     const path = segmentsOf(given).includes('..') && !isAbsolute(given) ? resolve(given) : given;
     this.#spellings = [path, ...(real ? [real] : [])].map(segmentsOf);
     this.namesDependency = isDependency(given) || isDependency(real ?? null);
-    this.#isOwnFile = real !== undefined && !this.namesDependency;
+    this.#isProgramFile = real !== undefined && !this.namesDependency;
   }
 
   /** The file's name without its extensions, which a compiler usually keeps. */
@@ -67,7 +67,7 @@ export class Place {
   }
 
   matches(path: string | null): boolean {
-    if (path === null || (this.#isOwnFile && isDependency(path))) return false;
+    if (path === null || (this.#isProgramFile && isDependency(path))) return false;
     const segments = segmentsOf(path);
     return this.#spellings.some((wanted) =>
       wanted.every((segment, index) => segment === segments.at(index - wanted.length)),
@@ -77,7 +77,7 @@ export class Place {
   /** What `matches` does, for V8 to apply to the URLs of scripts. */
   get urlRegex(): string {
     const endings = this.#spellings.map((segments) => segments.map(segmentPattern).join('[\\\\/]'));
-    const exclusion = this.#isOwnFile ? '(?!.*node_modules)' : '';
+    const exclusion = this.#isProgramFile ? '(?!.*node_modules)' : '';
     return `^(?!node:)${exclusion}(?:.*[\\\\/])?(?:${endings.join('|')})(?:[?#].*)?$`;
   }
 }

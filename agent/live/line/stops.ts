@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../src/limits.js';
 import type { Range, Scope } from '../../../src/source/outline/model.js';
 import type { Script } from '../../../src/source/script.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 import { isRefusal } from '../../protocol/session.js';
 
 /**
@@ -9,7 +9,7 @@ import { isRefusal } from '../../protocol/session.js';
  * level, it finds none in a range that no one function covers, so then each function is asked for by itself.
  */
 export async function stopsIn(
-  visit: Visit,
+  session: ThreadSession,
   scriptId: string,
   script: Script,
   range: Range,
@@ -19,7 +19,7 @@ export async function stopsIn(
     return { scriptId, lineNumber: line, columnNumber: column };
   };
   const ask = async (start: number, restrictToFunction: boolean): Promise<number[]> => {
-    const { locations } = await visit
+    const { locations } = await session
       .send('Debugger.getPossibleBreakpoints', {
         start: location(start),
         end: location(range.end),

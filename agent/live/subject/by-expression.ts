@@ -1,7 +1,7 @@
 import { AutonameError } from '../../../src/errors.js';
 import type { NamedAccess } from '../../injected/search.js';
 import { hasCode } from '../../protocol/failures.js';
-import type { Scene } from '../thread-state.js';
+import type { ThreadState } from '../thread-state.js';
 import { type OffStack, offStack } from '../wide/variables.js';
 import { evaluateGlobally, evaluateWith, NotDefined } from './evaluation.js';
 import type { Expression } from './expression.js';
@@ -13,28 +13,28 @@ import { readFrom, type Subjects } from './subjects.js';
 const GLOBAL_NAMES = ['globalThis', 'global', 'process'];
 
 /** Evaluates in the frames, or else in each module that has the expression's variable, or else globally. */
-export async function byExpression(scene: Scene, expression: Expression): Promise<Subjects> {
-  if ((await evaluateInFrames(scene, expression)) !== undefined) {
+export async function byExpression(state: ThreadState, expression: Expression): Promise<Subjects> {
+  if ((await evaluateInFrames(state, expression)) !== undefined) {
     return { count: 1, handover: readFrom(expression.variable) };
   }
   const names = expression.names.filter((name) => !GLOBAL_NAMES.includes(name));
-  const modules = names.length > 0 ? await modulesNaming(scene, names) : [];
-  if (modules.length > 0) return inModules(scene, expression, modules);
+  const modules = names.length > 0 ? await modulesNaming(state, names) : [];
+  if (modules.length > 0) return inModules(state, expression, modules);
   try {
-    await evaluateGlobally(scene.visit, expression);
+    await evaluateGlobally(state.session, expression);
     return { count: 1, handover: readFrom(expression.variable) };
   } catch (error) {
     if (!(error instanceof NotDefined)) throw error;
-    const moved = scene.warnings.find(({ code }) => code === 'line-moved');
+    const moved = state.warnings.find(({ code }) => code === 'line-moved');
     if (moved)
       throw new NotDefined(error.variable, `there. ${moved.message} Choose a line where it is in scope.`);
-    const cut = scene.warnings.find(({ code }) => code === 'search-cut');
+    const cut = state.warnings.find(({ code }) => code === 'search-cut');
     if (cut)
       throw new NotDefined(
         error.variable,
         'in the modules that there was time to search. Allow more time, or use --at with a line where it is in scope.',
       );
-    const isRunning = (scene.capture?.layout.frames.length ?? 0) > 0;
+    const isRunning = (state.capture?.layout.frames.length ?? 0) > 0;
     throw new NotDefined(
       error.variable,
       isRunning
@@ -45,7 +45,7 @@ export async function byExpression(scene: Scene, expression: Expression): Promis
 }
 
 async function inModules(
-  scene: Scene,
+  state: ThreadState,
   expression: Expression,
   modules: ModuleVariable[][],
 ): Promise<Subjects> {
@@ -54,7 +54,7 @@ async function inModules(
   for (const variables of modules) {
     try {
       const named = variables.map(({ name, access }): NamedAccess => [name, access]);
-      const subject = await evaluateWith(scene.visit, expression, named, null);
+      const subject = await evaluateWith(state.session, expression, named, null);
       const read = expression.variable === undefined ? [] : variables;
       const from = read.map(({ scope, name, declaration }) => offStack(scope, name, declaration));
       origins.set(subject, [...(origins.get(subject) ?? []), ...from]);
@@ -73,7 +73,7 @@ async function inModules(
   if (failure && origins.size === 0) throw failure;
   if (failure) {
     const message = `In ${failures.length} of ${modules.length} modules: ${failure.message}`;
-    scene.warnings.push({ code: 'evaluation-failed', message });
+    state.warnings.push({ code: 'evaluation-failed', message });
   }
   return { count: origins.size, origins };
 }

@@ -1,11 +1,11 @@
 import { AutonameError } from '../../../src/errors.js';
-import { callOwn, OWN_CODE } from '../../debugger/injected-calls.js';
+import { AUTONAME_SOURCE_URL, callAutonameCode } from '../../debugger/injected-calls.js';
 import type { Thread } from '../../debugger/thread.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { Deadline } from '../../protocol/deadline.js';
 import { isRefusal } from '../../protocol/session.js';
 import { printable, shortened } from '../../report/path-text.js';
-import type { Scene } from '../thread-state.js';
+import type { ThreadState } from '../thread-state.js';
 import { outOfReach } from './evaluation.js';
 import { type Handle, readFrom, type Subjects } from './subjects.js';
 
@@ -21,42 +21,42 @@ function asStale(error: unknown, objectId: string): unknown {
 /** Every session numbers its handles from 1, so this comes before the look-up makes handles of its own. */
 export async function checkHandle(thread: Thread, handle: Handle, deadline: Deadline): Promise<void> {
   const { objectId, channel = thread.channel } = handle;
-  if (channel === thread.channel && thread.toolbox.owns(objectId)) throw asStale(undefined, objectId);
-  const functionDeclaration = `function () {${OWN_CODE}}`;
+  if (channel === thread.channel && thread.injected.owns(objectId)) throw asStale(undefined, objectId);
+  const functionDeclaration = `function () {${AUTONAME_SOURCE_URL}}`;
   await deadline
-    .race(callOwn(channel, { objectId, functionDeclaration, silent: true }))
+    .race(callAutonameCode(channel, { objectId, functionDeclaration, silent: true }))
     .catch((error: unknown) => {
       throw asStale(error, objectId);
     });
 }
 
-export async function byHandle(visit: Visit, handle: Handle): Promise<Subjects> {
+export async function byHandle(session: ThreadSession, handle: Handle): Promise<Subjects> {
   const { objectId, channel, isBoxed, variable } = handle;
-  const { bench } = visit;
+  const { remote } = session;
   try {
-    const door = await bench.doorFor(objectId, channel);
-    if (!door) throw outOfReach();
-    await bench.ask(isBoxed ? 'takeBoxed' : 'take', null, [objectId], door);
+    const endpoint = await remote.endpointFor(objectId, channel);
+    if (!endpoint) throw outOfReach();
+    await remote.ask(isBoxed ? 'takeBoxed' : 'take', null, [objectId], endpoint);
     return { count: 1, handover: readFrom(variable) };
   } catch (error) {
     throw asStale(error, objectId);
   } finally {
-    channel?.send('Runtime.releaseObjectGroup', { objectGroup: bench.objectGroup }).catch(() => {});
+    channel?.send('Runtime.releaseObjectGroup', { objectGroup: remote.objectGroup }).catch(() => {});
   }
 }
 
-export async function byHeapId({ visit, warnings }: Scene, heapId: number): Promise<Subjects> {
+export async function byHeapId({ session, warnings }: ThreadState, heapId: number): Promise<Subjects> {
   const stale = (why: string, cause?: unknown): AutonameError =>
     new AutonameError('stale-heap-id', `${why} Use --snapshot with the file that the id came from.`, {
       cause,
     });
-  if (visit.thread.hasOwnHeapIds) {
+  if (session.thread.hasAutonameHeapIds) {
     throw stale(
       `A deep look-up has taken a snapshot since, which may have given @${heapId} to another object.`,
     );
   }
-  const { objectGroup } = visit.bench;
-  const { result } = await visit
+  const { objectGroup } = session.remote;
+  const { result } = await session
     .send('HeapProfiler.getObjectByHeapObjectId', { objectId: String(heapId), objectGroup })
     .catch((error: unknown) => {
       if (!isRefusal(error)) throw error;
@@ -69,5 +69,5 @@ export async function byHeapId({ visit, warnings }: Scene, heapId: number): Prom
     code: 'heap-id',
     message: `@${heapId} was read as an id of the process's latest snapshot. For an id of an earlier one, use --snapshot.`,
   });
-  return { ...(await byHandle(visit, { objectId: result.objectId ?? '' })), heapId };
+  return { ...(await byHandle(session, { objectId: result.objectId ?? '' })), heapId };
 }

@@ -2,8 +2,8 @@ import type { Protocol } from 'devtools-protocol';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { Access } from '../../../src/resolve/probe.js';
-import { callOwn, OWN_CODE, resultOf } from '../../debugger/injected-calls.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import { AUTONAME_SOURCE_URL, callAutonameCode, resultOf } from '../../debugger/injected-calls.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { NamedAccess } from '../../injected/search.js';
 import { meansFinished, targetExited } from '../../protocol/failures.js';
 import { isRefusal } from '../../protocol/session.js';
@@ -23,9 +23,9 @@ export class NotDefined extends AutonameError {
 }
 
 /** What every evaluation of the user's code has in common. */
-export function guarded({ bench }: Visit, { allowSideEffects }: Expression) {
+export function guarded({ remote }: ThreadSession, { allowSideEffects }: Expression) {
   return {
-    objectGroup: bench.objectGroup,
+    objectGroup: remote.objectGroup,
     throwOnSideEffect: !allowSideEffects,
     timeout: LIMITS.evaluationMs,
     silent: true,
@@ -34,7 +34,7 @@ export function guarded({ bench }: Visit, { allowSideEffects }: Expression) {
 
 /** In an array, so that a primitive has a handle too, and no contents come over the wire. */
 export function boxed(code: string): string {
-  return `[${code}]${OWN_CODE}`;
+  return `[${code}]${AUTONAME_SOURCE_URL}`;
 }
 
 export function failureOf(details: Protocol.Runtime.ExceptionDetails, expression: Expression): AutonameError {
@@ -68,8 +68,8 @@ export function explained(error: unknown, { label }: Expression): unknown {
   );
 }
 
-async function boxOf(visit: Visit, reply: Reply, expression: Expression): Promise<string> {
-  const { result, exceptionDetails } = await visit.deadline.race(reply).catch((error: unknown) => {
+async function boxOf(session: ThreadSession, reply: Reply, expression: Expression): Promise<string> {
+  const { result, exceptionDetails } = await session.deadline.race(reply).catch((error: unknown) => {
     throw explained(error, expression);
   });
   if (exceptionDetails) throw failureOf(exceptionDetails, expression);
@@ -77,11 +77,15 @@ async function boxOf(visit: Visit, reply: Reply, expression: Expression): Promis
 }
 
 /** Makes a subject of the value in the reply's box, and gives its index. */
-export async function subjectFrom(visit: Visit, reply: Reply, expression: Expression): Promise<number> {
-  const box = await boxOf(visit, reply, expression);
-  const door = await visit.bench.doorFor(box);
-  if (!door) throw outOfReach();
-  return (await visit.bench.ask('takeBoxed', null, [box], door))[0] ?? 0;
+export async function subjectFrom(
+  session: ThreadSession,
+  reply: Reply,
+  expression: Expression,
+): Promise<number> {
+  const box = await boxOf(session, reply, expression);
+  const endpoint = await session.remote.endpointFor(box);
+  if (!endpoint) throw outOfReach();
+  return (await session.remote.ask('takeBoxed', null, [box], endpoint))[0] ?? 0;
 }
 
 export function outOfReach(): AutonameError {
@@ -91,46 +95,47 @@ export function outOfReach(): AutonameError {
   );
 }
 
-export function evaluateGlobally(visit: Visit, expression: Expression): Promise<number> {
-  const reply = visit.thread.channel.send('Runtime.evaluate', {
-    ...guarded(visit, expression),
+export function evaluateGlobally(session: ThreadSession, expression: Expression): Promise<number> {
+  const reply = session.thread.channel.send('Runtime.evaluate', {
+    ...guarded(session, expression),
     expression: boxed(expression.code),
     disableBreaks: true,
   });
-  return subjectFrom(visit, reply, expression);
+  return subjectFrom(session, reply, expression);
 }
 
 /** Evaluates with variables from scopes that have been kept. Other names are those of the global object. */
 export async function evaluateWith(
-  visit: Visit,
+  session: ThreadSession,
   expression: Expression,
   variables: NamedAccess[],
   self: Access | null,
 ): Promise<number> {
-  const { bench, thread, deadline } = visit;
+  const { remote, thread, deadline } = session;
   const [only] = variables;
-  if (expression.variable !== undefined && only) return (await bench.ask('takeVariables', [only[1]]))[0] ?? 0;
+  if (expression.variable !== undefined && only)
+    return (await remote.ask('takeVariables', [only[1]]))[0] ?? 0;
 
   const parameter = `{ ${variables.map(([name]) => name).join(', ')} }`;
   const compiling = thread.channel.send('Runtime.evaluate', {
     expression: `(function (${parameter}) { return ${boxed(expression.code)}; })`,
-    objectGroup: bench.objectGroup,
+    objectGroup: remote.objectGroup,
     disableBreaks: true,
     silent: true,
   });
-  const body = await boxOf(visit, compiling, expression);
-  await Promise.all([bench.ask('prepare', { self, variables }, [body]), bench.ask('expose', null)]);
+  const body = await boxOf(session, compiling, expression);
+  await Promise.all([remote.ask('prepare', { self, variables }, [body]), remote.ask('expose', null)]);
   // Only `Runtime.evaluate` takes a time-out, and only in our own context can it reach the workbench.
-  const methods = `exposed.get(${bench.id})`;
+  const methods = `exposed.get(${remote.id})`;
   const running = thread.channel.send('Runtime.evaluate', {
-    ...guarded(visit, expression),
-    expression: `${methods}.evaluate()${OWN_CODE}`,
-    contextId: thread.toolbox.contextId,
+    ...guarded(session, expression),
+    expression: `${methods}.evaluate()${AUTONAME_SOURCE_URL}`,
+    contextId: thread.injected.contextId,
     disableBreaks: true,
   });
-  const taking = callOwn(thread.channel, {
-    objectId: await boxOf(visit, running, expression),
-    functionDeclaration: `function () { return ${methods}.takeBoxed(null, [this])[0]; ${OWN_CODE}}`,
+  const taking = callAutonameCode(thread.channel, {
+    objectId: await boxOf(session, running, expression),
+    functionDeclaration: `function () { return ${methods}.takeBoxed(null, [this])[0]; ${AUTONAME_SOURCE_URL}}`,
     silent: true,
   });
   return (await deadline.race(resultOf(taking))).value as number;

@@ -4,32 +4,35 @@ import type { Frame } from '../../../src/resolve/stack.js';
 import { surroundingFrames } from '../../../src/resolve/surroundings.js';
 import { accessByName, accessTo, declarationNamed, isUnset } from '../../../src/resolve/visible.js';
 import type { NamedAccess } from '../../injected/search.js';
-import type { Scene } from '../thread-state.js';
+import type { ThreadState } from '../thread-state.js';
 import { evaluateWith, NotDefined, subjectFrom } from './evaluation.js';
 import type { Expression } from './expression.js';
 
 /** Evaluates in the innermost listed frame; `undefined` if there is none, or if it lacks one of the names. */
-export async function evaluateInFrames(scene: Scene, expression: Expression): Promise<number | undefined> {
-  const { visit, capture } = scene;
+export async function evaluateInFrames(
+  state: ThreadState,
+  expression: Expression,
+): Promise<number | undefined> {
+  const { session, capture } = state;
   if (!capture) return undefined;
   if (capture.evaluation) {
-    const subject = await unlessUndefined(subjectFrom(visit, capture.evaluation, expression));
+    const subject = await unlessUndefined(subjectFrom(session, capture.evaluation, expression));
     if (subject !== undefined) return subject;
   }
 
-  const frames = surroundingFrames(await scene.stack());
+  const frames = surroundingFrames(await state.stack());
   const [innermost] = frames;
   if (!innermost) return undefined;
   const variables: NamedAccess[] = [];
   for (const name of expression.names) {
     refuseIfUnset(innermost, name);
     const accesses = accessesTo(frames, name);
-    const access = accesses[(await visit.bench.ask('readable', accesses)).indexOf(true)];
+    const access = accesses[(await session.remote.ask('readable', accesses)).indexOf(true)];
     if (access) variables.push([name, access]);
     else refuseIfLost(innermost, name);
   }
   const self = innermost.thisSlot === null ? null : { slots: [innermost.thisSlot], path: [] };
-  return unlessUndefined(evaluateWith(visit, expression, variables, self));
+  return unlessUndefined(evaluateWith(session, expression, variables, self));
 }
 
 function unlessUndefined<T>(evaluation: Promise<T>): Promise<T | undefined> {

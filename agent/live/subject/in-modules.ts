@@ -4,8 +4,8 @@ import { declarationIn } from '../../../src/resolve/variable-matches.js';
 import { asWritten, type Declaration } from '../../../src/source/maps/declarations.js';
 import type { Script } from '../../../src/source/script.js';
 import type { SourceFile } from '../../../src/source/source-file.js';
-import { isOwnScript } from '../../debugger/scripts.js';
-import type { Scene } from '../thread-state.js';
+import { isProgramScript } from '../../debugger/scripts.js';
+import type { ThreadState } from '../thread-state.js';
 import type { PlacedScope } from '../wide/sites.js';
 
 /** A top-level variable of one module, and where its value is. */
@@ -20,29 +20,35 @@ export interface ModuleVariable {
  * For each module that has the first of `names` that any has, its variables of those names. Dependencies
  * count only if the program's own modules have none.
  */
-export async function modulesNaming(scene: Scene, names: readonly string[]): Promise<ModuleVariable[][]> {
-  const { visit, closures } = scene;
-  const { bench, thread } = visit;
+export async function modulesNaming(
+  state: ThreadState,
+  names: readonly string[],
+): Promise<ModuleVariable[][]> {
+  const { session, closures } = state;
+  const { remote, thread } = session;
   await closures.gather();
-  const naming = new Set(await bench.ask('scriptsNaming', [...names]));
-  const onStack = (await scene.stack()).frames.flatMap(({ site, scopes }) =>
+  const naming = new Set(await remote.ask('scriptsNaming', [...names]));
+  const onStack = (await state.stack()).frames.flatMap(({ site, scopes }) =>
     scopes.map((scope): PlacedScope => ({ ...scope, script: site?.script ?? null, active: undefined })),
   );
 
-  for (const isOwn of [true, false]) {
-    const scopes = onStack.filter(({ script }) => isDependency(script?.generated.path ?? null) !== isOwn);
+  for (const isProgram of [true, false]) {
+    const scopes = onStack.filter(({ script }) => isDependency(script?.generated.path ?? null) !== isProgram);
     for (const scriptId of closures.sites.scriptIds) {
       const listed = thread.scripts.listed.get(scriptId);
-      if (!listed || isOwnScript(listed) !== isOwn) continue;
-      if (!naming.has(scriptId) && !(isOwn && listed.hasMap && mentions(await visit.script(scriptId), names)))
+      if (!listed || isProgramScript(listed) !== isProgram) continue;
+      if (
+        !naming.has(scriptId) &&
+        !(isProgram && listed.hasMap && mentions(await session.script(scriptId), names))
+      )
         continue;
-      for (const kept of await bench.ask('scopesOfScript', scriptId)) {
+      for (const kept of await remote.ask('scopesOfScript', scriptId)) {
         const placed = await closures.sites.place(kept);
         if (placed) scopes.push(placed);
       }
     }
     const variables = scopes.flatMap((scope) => variablesIn(scope, names));
-    const isReadable = await bench.ask(
+    const isReadable = await remote.ask(
       'readable',
       variables.map(({ access }) => access),
     );
@@ -64,7 +70,7 @@ function hasAny({ text }: SourceFile, names: readonly string[]): boolean {
 
 function variablesIn(scope: PlacedScope, names: readonly string[]): ModuleVariable[] {
   const { script, source, slot, type } = scope;
-  if (!script || type === 'global' || (source && script.isOwnCode(source.start))) return [];
+  if (!script || type === 'global' || (source && script.isAutonameCode(source.start))) return [];
   const at = (
     name: string,
     declaration: Declaration | undefined,

@@ -14,7 +14,7 @@ export interface Handle {
 }
 
 /** A subject, checked and parsed. */
-export type Wanted =
+export type Selector =
   | { kind: 'expression'; expression: Expression }
   | ({ kind: 'handle' } & Handle)
   | { kind: 'heapId'; heapId: number }

@@ -3,8 +3,8 @@ import { OTHER_CONTEXT_WARNING } from '../../../src/resolve/context-transfer.js'
 import type { Warning } from '../../../src/results.js';
 import { isInternal } from '../../../src/source/autoname-code.js';
 import { isConstant } from '../../../src/source/outline/model.js';
-import { isOwnScript } from '../../debugger/scripts.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import { isProgramScript } from '../../debugger/scripts.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { ChainOrigin, KeptScope } from '../../injected/closures.js';
 import { counted } from '../../report/path-text.js';
 import { Sites } from './sites.js';
@@ -13,15 +13,15 @@ import { elementsOf, FIRST_BATCH, type Inspection, inspectAll, nextBatchSize, st
 /** The scopes that live functions close over, kept in the target so that they can be searched. */
 export class Closures {
   readonly sites: Sites;
-  readonly #visit: Visit;
+  readonly #session: ThreadSession;
   readonly #warnings: Warning[];
   #functions: Promise<string> | undefined;
   #gathering: Promise<void> | undefined;
 
-  constructor(visit: Visit, warnings: Warning[]) {
-    this.#visit = visit;
+  constructor(session: ThreadSession, warnings: Warning[]) {
+    this.#session = session;
     this.#warnings = warnings;
-    this.sites = new Sites(visit);
+    this.sites = new Sites(session);
   }
 
   get isGathered(): boolean {
@@ -41,38 +41,41 @@ export class Closures {
 
   /** Keeps the scopes of these functions, or of these generator objects. */
   async keepScopesOf({ replies }: Inspection): Promise<void> {
-    const { bench } = this.#visit;
+    const { remote } = this.#session;
     const chains = replies.flatMap(({ internalProperties = [] }) => this.#chainIn(internalProperties) ?? []);
     if (chains.length === 0) return;
     const origins = chains.map(({ origin }) => origin);
     const lists = chains.map(({ list }) => list);
-    for (const wide of await bench.ask('addChains', origins, lists)) await this.#skipDeclaredIn(wide);
+    for (const wide of await remote.ask('addChains', origins, lists)) await this.#skipDeclaredIn(wide);
   }
 
   async #queryFunctions(): Promise<string> {
-    const { bench, thread, tell } = this.#visit;
-    tell({ stage: 'searching', message: 'Searching closures and modules' });
+    const { remote, thread, reportProgress } = this.#session;
+    reportProgress({ stage: 'searching', message: 'Searching closures and modules' });
     const isElsewhere = [...thread.scripts.listed.values()].some(
-      ({ contextId, url }) => contextId !== bench.contextId && contextId > 0 && !isInternal(url),
+      ({ contextId, url }) => contextId !== remote.contextId && contextId > 0 && !isInternal(url),
     );
     if (isElsewhere) this.#warnings.push(OTHER_CONTEXT_WARNING);
-    return queryObjects(this.#visit, await bench.fetch('functionPrototype', null));
+    return queryObjects(this.#session, await remote.fetch('functionPrototype', null));
   }
 
   async #gather(): Promise<void> {
-    const visit = this.#visit;
-    const { bench } = visit;
-    await bench.work('queueFunctions', null, [await this.functions()]);
-    const isOver = stageTimer(visit);
+    const session = this.#session;
+    const { remote } = session;
+    await remote.work('queueFunctions', null, [await this.functions()]);
+    const isOver = stageTimer(session);
     for (let size = FIRST_BATCH; size > 0 && !isOver(); ) {
-      size = await visit.withScratch(async (scratch) => {
-        const functions = await elementsOf(visit, await bench.fetch('nextFunctions', size, scratch));
-        const inspection = await inspectAll(visit, functions);
+      size = await session.withTemporaryGroup(async (temporaryGroup) => {
+        const functions = await elementsOf(
+          session,
+          await remote.fetch('nextFunctions', size, temporaryGroup),
+        );
+        const inspection = await inspectAll(session, functions);
         await this.keepScopesOf(inspection);
         return functions.length < size ? 0 : nextBatchSize(size, inspection.busyMs);
       });
     }
-    const left = await bench.ask('functionsLeft', null);
+    const left = await remote.ask('functionsLeft', null);
     if (left === 0) return;
     this.#warnings.push({
       code: 'search-cut',
@@ -89,13 +92,13 @@ export class Closures {
     const location: Protocol.Debugger.Location | undefined = (waitsAt ?? named('[[FunctionLocation]]'))
       ?.value;
     const list = named('[[Scopes]]')?.objectId;
-    const { scripts } = this.#visit.thread;
+    const { scripts } = this.#session.thread;
     if (!location || list === undefined || scripts.isInternal(location.scriptId)) return undefined;
     const { scriptId, lineNumber, columnNumber = 0 } = location;
     const place = { line: lineNumber, column: columnNumber };
     const site = this.sites.numberOf({ scriptId, place, isSuspended: waitsAt !== undefined });
     const listed = scripts.listed.get(scriptId);
-    return { origin: { site, scriptId, isOwn: listed !== undefined && isOwnScript(listed) }, list };
+    return { origin: { site, scriptId, isProgram: listed !== undefined && isProgramScript(listed) }, list };
   }
 
   /** V8 copies a whole scope for each function that we ask about, and TypeScript's has 20,000 of each. */
@@ -104,14 +107,14 @@ export class Closures {
     const names = [...variables]
       .filter((variable) => variable.initial.kind === 'function' && isConstant(variable))
       .map(({ name }) => name);
-    await this.#visit.bench.ask('skipFunctions', { slot: wide.slot, names });
+    await this.#session.remote.ask('skipFunctions', { slot: wide.slot, names });
   }
 }
 
 /** A handle on the array of all objects that inherit from this one. */
-export async function queryObjects(visit: Visit, prototypeObjectId: string): Promise<string> {
-  const { objectGroup } = visit.bench;
+export async function queryObjects(session: ThreadSession, prototypeObjectId: string): Promise<string> {
+  const { objectGroup } = session.remote;
   return (
-    (await visit.send('Runtime.queryObjects', { prototypeObjectId, objectGroup })).objects.objectId ?? ''
+    (await session.send('Runtime.queryObjects', { prototypeObjectId, objectGroup })).objects.objectId ?? ''
   );
 }

@@ -3,7 +3,7 @@ import type { ScopeType } from '../../../src/resolve/layout.js';
 import type { ZeroBased } from '../../../src/source/lines.js';
 import { type Routine, type Scope, scopeAt } from '../../../src/source/outline/model.js';
 import type { Script } from '../../../src/source/script.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { KeptScope } from '../../injected/closures.js';
 
 /** Where a function starts, or where a suspended one waits. */
@@ -26,12 +26,12 @@ export interface PlacedScope {
 
 /** Numbers the places that chains of scopes come from, and finds those scopes in the source. */
 export class Sites {
-  readonly #visit: Visit;
+  readonly #session: ThreadSession;
   readonly #numbers = new Map<string, number>();
   readonly #sites: (FunctionSite & { alignment?: ReturnType<typeof alignScopes> })[] = [];
 
-  constructor(visit: Visit) {
-    this.#visit = visit;
+  constructor(session: ThreadSession) {
+    this.#session = session;
   }
 
   numberOf(site: FunctionSite): number {
@@ -50,7 +50,7 @@ export class Sites {
     const site = this.#sites[number];
     const type = chain[link]?.type;
     if (!site || !type) return undefined;
-    const script = await this.#visit.script(site.scriptId);
+    const script = await this.#session.script(site.scriptId);
     const innermost = script && scopeAround(script, site);
     if (innermost) site.alignment ??= alignScopes(innermost, chain, site.isSuspended);
     const source = type === 'script' ? script?.generated.outline?.top : site.alignment?.[link];

@@ -1,6 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../../src/limits.js';
-import type { Visit } from '../../debugger/thread-session.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
 
 export const FIRST_BATCH = 8;
 
@@ -11,26 +11,26 @@ export interface Inspection {
 }
 
 /** Tells when a stage of the search must end, so that what it has found can still be reported in time. */
-export function stageTimer({ deadline }: Visit): () => boolean {
+export function stageTimer({ deadline }: ThreadSession): () => boolean {
   const endsAt = performance.now() + deadline.remainingMs * LIMITS.stageShare;
   return () => performance.now() > endsAt;
 }
 
 /** One flight, timed by the target's clock. Ours would count the link too, and the commands of other look-ups. */
-export async function inspectAll(visit: Visit, objectIds: readonly string[]): Promise<Inspection> {
-  const { bench, thread, deadline, turnstile } = visit;
+export async function inspectAll(session: ThreadSession, objectIds: readonly string[]): Promise<Inspection> {
+  const { remote, thread, deadline, writeQueue } = session;
   const read = (objectId: string): Promise<Protocol.Runtime.GetPropertiesResponse> =>
     thread.channel.send('Runtime.getProperties', {
       objectId,
       ownProperties: true,
       nonIndexedPropertiesOnly: true,
     });
-  const isRead = await deadline.race(turnstile.turn());
+  const isRead = await deadline.race(writeQueue.turn());
   const [start, replies, end] = await deadline.race(
     Promise.all([
-      bench.post('clock', null).finally(isRead),
+      remote.post('clock', null).finally(isRead),
       Promise.all(objectIds.map(read)),
-      bench.post('clock', null),
+      remote.post('clock', null),
     ]),
   );
   return { replies, busyMs: end - start };
@@ -45,7 +45,7 @@ export function nextBatchSize(size: number, busyMs: number): number {
 }
 
 /** Handles on the elements of an array in the target. They join the array's group. */
-export async function elementsOf(visit: Visit, objectId: string): Promise<string[]> {
-  const { result } = await visit.send('Runtime.getProperties', { objectId, ownProperties: true });
+export async function elementsOf(session: ThreadSession, objectId: string): Promise<string[]> {
+  const { result } = await session.send('Runtime.getProperties', { objectId, ownProperties: true });
   return result.flatMap(({ name, value }) => (/^\d+$/.test(name) ? (value?.objectId ?? '') : []));
 }

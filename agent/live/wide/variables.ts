@@ -5,7 +5,7 @@ import { declarationIn } from '../../../src/resolve/variable-matches.js';
 import type { Warning } from '../../../src/results.js';
 import { asWritten, type Declaration } from '../../../src/source/maps/declarations.js';
 import type { Script } from '../../../src/source/script.js';
-import type { Scene } from '../thread-state.js';
+import type { ThreadState } from '../thread-state.js';
 import type { PlacedScope } from './sites.js';
 
 /** A variable on no stack, and what may be wrong with its name. */
@@ -16,12 +16,12 @@ export interface OffStack {
 
 /** The variables of the kept closures that hold each subject from `from` on. */
 export async function closureVariables(
-  { visit, closures }: Scene,
+  { session, closures }: ThreadState,
   from: number,
 ): Promise<Map<number, OffStack[]>> {
-  const { listed } = visit.thread.scripts;
+  const { listed } = session.thread.scripts;
   const mapped = [...closures.sites.scriptIds].filter((scriptId) => listed.get(scriptId)?.hasMap);
-  const { hits, scopes } = await visit.bench.ask('closureHits', { from, mapped });
+  const { hits, scopes } = await session.remote.ask('closureHits', { from, mapped });
   const bySlot = new Map(scopes.map((scope) => [scope.slot, scope]));
   // A leak of closures has one variable of the source in thousands of scopes.
   const known = new Map<string, OffStack[]>();
@@ -54,7 +54,7 @@ export function offStack(scope: PlacedScope, name: string, declaration: Declarat
 function variablesAt(scope: PlacedScope, [name = '', key]: readonly string[]): OffStack[] {
   const { script, source } = scope;
   if (!script) return key === undefined ? [offStack(scope, name, undefined)] : [];
-  if (source && script.isOwnCode(source.start)) return [];
+  if (source && script.isAutonameCode(source.start)) return [];
   const standIns = standInsAt(script, scope, name, key).map((found) => offStack(scope, found.name, found));
   const own = key === undefined ? declarationIn(script, source, name) : null;
   return own === null ? standIns : [offStack(scope, own?.name ?? name, own), ...standIns];

@@ -6,18 +6,18 @@ import { connectionLost, hasCode, targetExited } from '../../protocol/failures.j
 import { connectToUrl } from '../../protocol/url-connection.js';
 import { currentSystem } from '../system/current.js';
 import type { ProcessFacts, System } from '../system/system.js';
-import { type Debt, handOver, settleOrHandOver } from './clean-up.js';
+import { type CleanUpTask, handOver, settleOrHandOver } from './clean-up.js';
 import { opensInspector, optionsOf } from './command-line.js';
 import { awaitInspector, isSpent } from './inspector-port.js';
 import { type Lease, newHolder, takeLease } from './lease.js';
-import { inTurn } from './lock.js';
+import { withInspectorLock } from './lock.js';
 import { findOrRequest } from './opening.js';
 import { vetProcess } from './vetting.js';
 
 /** Undoes what a failed attempt did to the target. If that can't be done now, the error says so. */
-async function afterCleanUp(error: unknown, pid: number, debt: Debt): Promise<unknown> {
+async function afterCleanUp(error: unknown, pid: number, task: CleanUpTask): Promise<unknown> {
   // A target that has just used up all of our time would only use up more.
-  const note = hasCode(error, 'timeout') ? handOver(pid, debt) : await settleOrHandOver(pid, debt);
+  const note = hasCode(error, 'timeout') ? handOver(pid, task) : await settleOrHandOver(pid, task);
   if (note === null || !(error instanceof AutonameError)) return error;
   return new AutonameError(error.code, `${error.message}\n${note}`, { cause: error.cause });
 }
@@ -40,7 +40,7 @@ async function reachInspector(
 function withLease(connection: Connection, pid: number, lease: Lease): Connection {
   let closing: Promise<void> | undefined;
   const close = async (): Promise<void> => {
-    const note = await inTurn(pid, LIMITS.turnMs, undefined, () =>
+    const note = await withInspectorLock(pid, LIMITS.inspectorLockMs, undefined, () =>
       settleOrHandOver(pid, { lease }, connection.channel).finally(connection.close),
     );
     if (note !== null) throw new AutonameError('port-left-open', note);
@@ -85,12 +85,12 @@ export async function connectToPid(pid: number, deadline: Deadline): Promise<Con
   for (let attempt = 1; ; attempt++) {
     const facts = await deadline.race(vetProcess(system, pid));
     try {
-      const patienceMs = Math.min(LIMITS.turnMs, deadline.remainingMs / 2);
-      return await inTurn(pid, patienceMs, deadline.signal, () =>
+      const maxWaitMs = Math.min(LIMITS.inspectorLockMs, deadline.remainingMs / 2);
+      return await withInspectorLock(pid, maxWaitMs, deadline.signal, () =>
         connectOnce(system, facts, holder, deadline),
       );
     } catch (error) {
-      // A janitor, or the program, may have closed the inspector between our finding it and our taking a lease.
+      // A port closer, or the program, may have closed the inspector between our finding it and our taking a lease.
       const closedUnderUs = hasCode(error, 'disconnected', 'connection-refused', 'not-an-inspector');
       if (!closedUnderUs || attempt === LIMITS.attachAttempts) throw error;
       if (!system.isRunning(pid)) throw targetExited();

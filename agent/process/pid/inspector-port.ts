@@ -6,7 +6,7 @@ import { connectionLost, hasCode, targetExited } from '../../protocol/failures.j
 import { poll } from '../../protocol/poll.js';
 import type { Listener, System } from '../system/system.js';
 
-/** A process that has been asked to open its inspector. Plain data, so that a janitor can take over. */
+/** A process that has been asked to open its inspector. Plain data, so that a port closer can take over. */
 export interface Request {
   pid: number;
   /** What it listened on before. */

@@ -9,7 +9,7 @@ import { connectToUrl } from '../../protocol/url-connection.js';
 import { pidExists } from '../system/access.js';
 import { type Joined, join, leave } from './lease-in-target.js';
 
-/** One attachment's share in an inspector. Plain data, so that a janitor can take over. */
+/** One attachment's share in an inspector. Plain data, so that a port closer can take over. */
 export interface Lease {
   url: string;
   holder: string;

@@ -33,11 +33,11 @@ async function tryLock(name: string): Promise<(() => void) | undefined> {
 /**
  * Runs `work` while no other autoname on this machine is opening or closing the inspector of `pid`.
  * A signal that meets a closing inspector is lost, and a handshake or a close frame that meets one can crash Node.
- * After `patienceMs` it goes ahead regardless, since whoever has the turn may be stopped.
+ * After `maxWaitMs` it goes ahead regardless, since whoever has the turn may be stopped.
  */
-export async function inTurn<T>(
+export async function withInspectorLock<T>(
   pid: number,
-  patienceMs: number,
+  maxWaitMs: number,
   signal: AbortSignal | undefined,
   work: () => Promise<T>,
 ): Promise<T> {
@@ -46,7 +46,7 @@ export async function inTurn<T>(
     attempt = tryLock(`autoname-${pid}`);
     return attempt;
   };
-  await poll(new Deadline(patienceMs, signal), lock).catch(() => {});
+  await poll(new Deadline(maxWaitMs, signal), lock).catch(() => {});
   const unlock = await attempt;
   try {
     return await work();

@@ -8,9 +8,9 @@ import { expectedPort, opensInspector, optionsOf } from './command-line.js';
 import { firstInspector, likelyInspectors, possibleInspectors, type Request } from './inspector-port.js';
 
 /** Options under which a signal would do nothing, or open an inspector that we could not find or close. */
-const DEAF = /^--(disable-sigusr1|(experimental-)?permission|inspect-publish-uid=stderr)$/;
+const BLOCKS_SIGNAL = /^--(disable-sigusr1|(experimental-)?permission|inspect-publish-uid=stderr)$/;
 
-function deaf(pid: number, option: string | undefined): AutonameError {
+function signalUnavailable(pid: number, option: string | undefined): AutonameError {
   const why = option ? `was started with ${option}` : 'does not handle SIGUSR1';
   return new AutonameError(
     'signal-ignored',
@@ -39,7 +39,7 @@ export async function findOrRequest(
   const { pid } = facts;
   const options = optionsOf(facts);
   const port = expectedPort(options);
-  const obstacle = options.find((option) => DEAF.test(option));
+  const obstacle = options.find((option) => BLOCKS_SIGNAL.test(option));
   const canSignal = obstacle === undefined && (await catchesSignal(system, facts, deadline));
 
   const before = await deadline.race(system.listeners(pid));
@@ -50,7 +50,7 @@ export async function findOrRequest(
     deadline,
   );
   if (url) return url;
-  if (!canSignal) throw deaf(pid, obstacle);
+  if (!canSignal) throw signalUnavailable(pid, obstacle);
 
   deadline.throwIfAborted();
   system.signal(pid);

@@ -1,5 +1,5 @@
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
-import { OWN_MODULE_MARK } from '../autoname-code.js';
+import { AUTONAME_MODULE_MARK } from '../autoname-code.js';
 import type { Call } from './model.js';
 import { argumentOf, bare, keyName, openingParenthesis, pathOf } from './nodes.js';
 import type { ScopeBuilder } from './scope-builder.js';
@@ -33,14 +33,15 @@ export function noteCall(
 
   scopes.outline.calls.set(call.anchor, call).set(parenthesis, call);
   if (callee.type === 'Identifier' && callee.name === 'eval') scopes.noteEval();
-  if (isOwnModuleMark(scopes, call)) scopes.outline.ownModules.push(scopes.functionScope);
+  if (isAutonameModuleMark(scopes, call)) scopes.outline.autonameModules.push(scopes.functionScope);
   return call;
 }
 
 /** The mark counts only on the module's own `exports`: a bundler may hoist it among the program's code. */
-function isOwnModuleMark({ functionScope }: ScopeBuilder, call: Call): boolean {
+function isAutonameModuleMark({ functionScope }: ScopeBuilder, call: Call): boolean {
   const [holder, key] = call.arguments;
-  if (key?.kind !== 'string' || key.name !== OWN_MODULE_MARK || holder?.kind !== 'identifier') return false;
+  if (key?.kind !== 'string' || key.name !== AUTONAME_MODULE_MARK || holder?.kind !== 'identifier')
+    return false;
   const variable = functionScope.variables?.get(holder.name ?? '');
   return functionScope.kind === 'top'
     ? holder.name === 'exports' && !variable

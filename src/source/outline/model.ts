@@ -21,7 +21,7 @@ export interface Outline {
   /** Uses of names that the file does not declare. */
   freeNames: NameUse[];
   /** The functions that wrap a module of autoname; the top scope if the file is one. */
-  ownModules: Range[];
+  autonameModules: Range[];
   isEsModule: boolean;
 }
 

@@ -55,7 +55,7 @@ export class ScopeBuilder {
       exports: new Map(),
       assignedKeys: new Set(),
       freeNames: [],
-      ownModules: [],
+      autonameModules: [],
       isEsModule: false,
     };
   }

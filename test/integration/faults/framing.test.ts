@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Turnstile } from '../../../dist/agent/debugger/write-queue.js';
+import { WriteQueue } from '../../../dist/agent/debugger/write-queue.js';
 import { openUpstream } from '../../../dist/agent/relay/upstream.js';
 import { attached } from '../../support/agent.js';
 import { expectUnharmed, startTicking, visit } from '../../support/faults.js';
@@ -69,10 +69,10 @@ test("so does a debugger's, from the relay", async () => {
 });
 
 test('a large flight waits for the one before it, but not for ever', async () => {
-  const turnstile = new Turnstile();
+  const writeQueue = new WriteQueue();
   const order = [];
-  const isRead = await turnstile.turn();
-  const later = ['never read', 'last'].map((name) => turnstile.turn().then(() => order.push(name)));
+  const isRead = await writeQueue.turn();
+  const later = ['never read', 'last'].map((name) => writeQueue.turn().then(() => order.push(name)));
   await new Promise(setImmediate);
   order.push('first is read');
   isRead();
