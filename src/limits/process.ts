@@ -1,0 +1,28 @@
+/** The bounds on finding, signalling and launching processes. */
+export const PROCESS_LIMITS = {
+  /** For a process that has only just been started to set itself up. Node needs about 40 ms. */
+  startUpMs: 1_000,
+  /** SIGUSR1 opens an inspector within 10 ms. After this long, we look for the reason why it has not. */
+  signalMs: 1_000,
+  /** For another autoname to finish opening or closing the same inspector, which takes it about 20 ms. */
+  inspectorLockMs: 2_000,
+  /** Tries at a pid whose inspector is closed just as we arrive. */
+  attachAttempts: 3,
+  /** How long the port closer waits for a blocked target, to close the inspector that we asked it to open. */
+  portCloserMs: 600_000,
+  /** One run of `ps`, `lsof`, `netstat` or PowerShell, which can take seconds to start. */
+  systemToolMs: 15_000,
+  /** For a launched program to handle SIGTERM, before SIGKILL. */
+  killGraceMs: 2_000,
+  /** How far into an executable to look for Node's entry point. It is within 3 MB on Node 20 to 26. */
+  symbolScanBytes: 8 * 2 ** 20,
+  /** How far to look for its version. It is within 56 MB. */
+  versionScanBytes: 128 * 2 ** 20,
+  /** Processes suggested in one message, and characters of each one's command. */
+  suggestedProcesses: 3,
+  commandChars: 60,
+  /** A launched program counts as started once it has been idle, and has loaded nothing, for this long. */
+  quietMs: 200,
+  /** After this long it is looked at even if it is still busy. */
+  settleMs: 5_000,
+} as const;

@@ -1,0 +1,11 @@
+/** The bounds on reading a stack. */
+export const RESOLVE_LIMITS = {
+  /** Frames searched. Node's default stack holds about 11,000 of the smallest. */
+  frames: 12_000,
+  /** Suspended callers followed through `await`. */
+  awaiters: 500,
+  /** Handles passed in one protocol call. They become arguments, and so take room on the target's stack. */
+  handlesPerCall: 2_000,
+  /** Frames that a call-site helper looks through for the `new` behind a chain of `super()` calls. */
+  constructorFrames: 200,
+} as const;
