@@ -1,4 +1,5 @@
-// Runs the tests on each supported version of Node, or on those named: `npm run test:matrix -- 24 26`.
+// Runs the tests that are tagged `runtime` on each supported version of Node, or on those named:
+// `npm run test:matrix -- 24 26`.
 import { spawnSync } from 'node:child_process';
 import { delimiter, dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -16,8 +17,11 @@ const failed = chosen.filter((major) => {
   console.log(`\nNode ${major}`);
   const env = { ...process.env, PATH: dirname(node) + delimiter + process.env.PATH };
   return (
-    spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run'], { cwd: root, env, stdio: 'inherit' })
-      .status !== 0
+    spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run', '--tags-filter=runtime'], {
+      cwd: root,
+      env,
+      stdio: 'inherit',
+    }).status !== 0
   );
 });
 console.log(

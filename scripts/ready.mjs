@@ -13,4 +13,5 @@ if (!changedAt('node_modules/typescript')) run('npm ci --include=dev');
 const sources = ['src', 'agent'].flatMap((folder) =>
   readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
 );
-if (sources.some((file) => changedAt(file) > changedAt('dist/.built'))) run('npm run --silent build');
+const isStale = sources.some((file) => changedAt(file) > changedAt('dist/.built'));
+if (isStale && !process.argv.includes('--no-build')) run('npm run --silent build');
