@@ -1,4 +1,5 @@
 import type { Report } from '../src/results.js';
+import type { DetailedReport } from './report/detailed-report.js';
 
 /** The part of a chrome-remote-interface client that autoname uses. */
 export interface ProtocolClient {
@@ -59,4 +60,6 @@ export interface Target extends AsyncDisposable {
 }
 
 /** A target that relies on its arguments having been checked. */
-export type Unchecked = Pick<Target, 'lookup' | 'send' | 'close'>;
+export interface Unchecked extends Pick<Target, 'send' | 'close'> {
+  lookup(subject: Subject, options?: LookupOptions): Promise<DetailedReport>;
+}

@@ -2,6 +2,7 @@ import { LIMITS } from '../src/limits.js';
 import type { AttachOptions, Target, Unchecked } from './api.js';
 import { checkCommand, checkedSubject, checkLookupOptions, checkWaitOptions } from './arguments.js';
 import { Deadline } from './protocol/deadline.js';
+import { publicReport } from './report/detailed-report.js';
 
 const WAYS = ['pid', 'port', 'url', 'client', 'snapshot'];
 
@@ -21,7 +22,7 @@ export async function attach(options: AttachOptions): Promise<Target> {
   return {
     async lookup(subject, lookupOptions) {
       checkLookupOptions(lookupOptions);
-      return target.lookup(checkedSubject(subject), lookupOptions);
+      return publicReport(await target.lookup(checkedSubject(subject), lookupOptions));
     },
     async send(method, params, sendOptions) {
       checkWaitOptions('send', sendOptions);

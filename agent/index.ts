@@ -1,5 +1,14 @@
 export { AutonameError, type ErrorCode } from '../src/errors.js';
-export type { Binding, HolderGroup, Report, Resolution, ScopeKind, Warning } from '../src/results.js';
+export type {
+  Binding,
+  Holder,
+  HolderGroup,
+  Report,
+  Resolution,
+  ScopeKind,
+  Warning,
+  WarningCode,
+} from '../src/results.js';
 export type {
   AttachOptions,
   LookupOptions,

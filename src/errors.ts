@@ -28,6 +28,7 @@ export type ErrorCode =
   | 'stale-object-id'
   | 'stale-heap-id'
   | 'bad-snapshot'
+  | 'not-enough-memory'
   | 'unsupported';
 
 /** A failure with a stable `code`, and a message that names the cause and the next step. */

@@ -7,4 +7,4 @@ export { lookup, nameOf, namesOf } from './helpers/name-of.js';
 export { makeDict, quote } from './helpers/quote.js';
 export { locals, pick } from './helpers/variables.js';
 export type { NameOptions } from './options.js';
-export type { Binding, Resolution, ScopeKind, Warning } from './results.js';
+export type { Binding, Resolution, ScopeKind, Warning, WarningCode } from './results.js';

@@ -1,7 +1,7 @@
-import type { Report } from '../../src/results.js';
 import type { AttachTarget, LookupOptions, Progress, Subject } from '../api.js';
 import { open } from '../attach.js';
 import { answerOf, reportLines } from '../render/report-text.js';
+import { type DetailedReport, publicReport } from '../report/detailed-report.js';
 import { Interruption } from './interruption.js';
 import { checkTarget, leave, type TargetFlags, withTarget } from './target.js';
 import { clearStatus, EXIT, note, print, printJson, status } from './terminal.js';
@@ -59,7 +59,7 @@ async function ask(
   subject: Subject,
   flags: NameFlags,
   signal: AbortSignal,
-): Promise<Report> {
+): Promise<DetailedReport> {
   const { timeout } = flags;
   const waiting = { signal, onProgress, timeoutMs: timeout === undefined ? undefined : timeout * 1000 };
   const options: LookupOptions = { ...flags, ...waiting };
@@ -79,10 +79,10 @@ function onProgress({ stage, message, done, total }: Progress): void {
   else note(message);
 }
 
-function show(report: Report, { json, all = false, inner = false }: NameFlags): number {
-  const { results, warnings = [], total } = report;
-  if (json) printJson(report);
-  else print(reportLines(report, { all, inner }));
+function show(report: DetailedReport, { json, all = false }: NameFlags): number {
+  const { results, warnings, total } = report;
+  if (json) printJson(publicReport(report));
+  else print(reportLines(report, { all }));
 
   const isNamed = results.some((result) => answerOf(result) !== undefined);
   if (total === 0 && warnings.every(({ code }) => code !== 'no-such-class'))

@@ -1,3 +1,4 @@
+import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode } from './injected-calls.js';
 
@@ -56,9 +57,11 @@ export class Acknowledger {
       if (objectId === undefined || channel.sent !== sentBefore) return;
       pings = channel.sent === lastPing ? pings + 1 : 0;
       if (!this.#isPauseDue()) {
-        channel.send('Runtime.awaitPromise', { promiseObjectId: objectId }).catch(() => {});
+        channel
+          .send('Runtime.awaitPromise', { promiseObjectId: objectId })
+          .catch(ignored('an acknowledgement'));
       } else if (pings < PINGS) {
-        channel.send('Runtime.getIsolateId').catch(() => {});
+        channel.send('Runtime.getIsolateId').catch(ignored('an acknowledgement'));
         lastPing = channel.sent;
       }
     };
@@ -70,8 +73,12 @@ export class Acknowledger {
     const settle = (): void => {
       if (objectId === undefined || !isStopped) return;
       const functionDeclaration = `function () { this.settle(); ${AUTONAME_SOURCE_URL}}`;
-      callAutonameCode(channel, { objectId, functionDeclaration, silent: true }).catch(() => {});
-      channel.send('Runtime.releaseObject', { objectId }).catch(() => {});
+      callAutonameCode(channel, { objectId, functionDeclaration, silent: true }).catch(
+        ignored("settling the acknowledgements' promise"),
+      );
+      channel
+        .send('Runtime.releaseObject', { objectId })
+        .catch(ignored("releasing the acknowledgements' promise"));
     };
     const begin = async (): Promise<void> => {
       const { result } = await channel.send('Runtime.evaluate', {
@@ -82,12 +89,14 @@ export class Acknowledger {
       if (result.objectId === undefined) return;
       // Breaks are allowed in this one. If another debugger waits to pause an idle program at its next call, it
       // had better be here, where we send nothing meanwhile: see `callAutonameCode`. The wait uses up any other request.
-      channel.send('Runtime.awaitPromise', { promiseObjectId: result.objectId }).catch(() => {});
+      channel
+        .send('Runtime.awaitPromise', { promiseObjectId: result.objectId })
+        .catch(ignored('an acknowledgement'));
       await channel.send('Runtime.evaluate', { expression: `0${AUTONAME_SOURCE_URL}`, silent: true });
       objectId = result.objectId;
       settle();
     };
-    const ready = begin().catch(() => {});
+    const ready = begin().catch(ignored('starting acknowledgements'));
     const stop = (): void => {
       isStopped = true;
       stopListening();

@@ -1,4 +1,5 @@
 import type { Protocol } from 'devtools-protocol';
+import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
 import { newId } from './injected-code.js';
 
@@ -71,13 +72,14 @@ export class Breakpoints {
     const armed = this.#arm(entry).then(({ breakpointId }) => {
       entry.id = breakpointId;
     });
-    armed.catch(() => {});
+    armed.catch(ignored('setting a breakpoint'));
     return { armed, remove: () => this.#remove(entry, armed) };
   }
 
   /** After the debugger has been turned off and on. The ids stay the same. */
   rearm(): void {
-    for (const entry of this.#entries) if (entry.onHit) this.#arm(entry).catch(() => {});
+    for (const entry of this.#entries)
+      if (entry.onHit) this.#arm(entry).catch(ignored('setting a breakpoint again'));
   }
 
   /** The handlers of those that fired, and whether any that fired is somebody else's. */
@@ -112,7 +114,7 @@ export class Breakpoints {
     const send = (): Promise<unknown> =>
       this.#channel.send('Debugger.removeBreakpoint', { breakpointId: entry.id ?? '' });
     const removal = (entry.id === undefined ? armed.then(send) : send())
-      .catch(() => {})
+      .catch(ignored('removing a breakpoint'))
       .then(() => {
         this.#removals.delete(removal);
         this.#entries.delete(entry);

@@ -1,5 +1,6 @@
 import { AutonameError } from '../../src/errors.js';
 import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
+import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
 import { newId } from './injected-code.js';
 import type { Scripts } from './scripts.js';
@@ -68,7 +69,9 @@ export class DebuggerSwitch {
     this.#scripts.listed.clear();
     const disabled = this.#disable();
     // V8 remembers this for the session's next `Debugger.enable`, which may be its owner's.
-    this.#channel.send('Debugger.setBreakpointsActive', { active: true }).catch(() => {});
+    this.#channel
+      .send('Debugger.setBreakpointsActive', { active: true })
+      .catch(ignored('making breakpoints active again'));
     await disabled;
   }
 
@@ -94,9 +97,9 @@ export class DebuggerSwitch {
    * reported again. Breakpoints are lost. With `staysAside` we take no part in any pause until the next cycle.
    */
   cycle({ staysAside = false } = {}): void {
-    this.#disable().catch(() => {});
+    this.#disable().catch(ignored('turning the debugger off'));
     this.#ready = this.#enable(staysAside);
-    this.#ready.catch(() => {});
+    this.#ready.catch(ignored('turning the debugger on again'));
   }
 
   async #turnOn(turn: number): Promise<void> {
@@ -122,7 +125,7 @@ export class DebuggerSwitch {
     this.#onReset();
     this.#switching++;
     // Until the settings are in place, a `debugger;` statement would stop the program.
-    channel.send('Debugger.setSkipAllPauses', { skip: true }).catch(() => {});
+    channel.send('Debugger.setSkipAllPauses', { skip: true }).catch(ignored('skipping pauses'));
     const enabled = channel
       .send('Debugger.enable', { maxScriptsCacheSize: 0 })
       .finally(() => this.#switching--);
@@ -140,13 +143,17 @@ export class DebuggerSwitch {
   }
 
   #activate(): void {
-    this.#channel.send('Debugger.setBreakpointsActive', { active: this.#needs.breakpoints }).catch(() => {});
+    this.#channel
+      .send('Debugger.setBreakpointsActive', { active: this.#needs.breakpoints })
+      .catch(ignored('making breakpoints active or inactive'));
   }
 
   #blackbox(): void {
     const skipAnonymous = isBlind(this.#needs);
     const patterns = skipAnonymous ? ['.*'] : [];
-    this.#channel.send('Debugger.setBlackboxPatterns', { patterns, skipAnonymous }).catch(() => {});
+    this.#channel
+      .send('Debugger.setBlackboxPatterns', { patterns, skipAnonymous })
+      .catch(ignored('blackboxing scripts'));
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { AutonameError } from '../../src/errors.js';
 import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
+import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
 import { meansFinished, targetExited } from '../protocol/failures.js';
 
@@ -42,6 +43,6 @@ export function callAutonameCode(
 ): Promise<Protocol.Runtime.CallFunctionOnResponse> {
   channel
     .send('Runtime.evaluate', { expression: `0${AUTONAME_SOURCE_URL}`, disableBreaks: true })
-    .catch(() => {});
+    .catch(ignored('using up a request to pause'));
   return channel.send('Runtime.callFunctionOn', params);
 }

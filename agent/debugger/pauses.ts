@@ -1,5 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../src/limits.js';
+import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
 import { Deadline } from '../protocol/deadline.js';
 import { Breakpoints, type CallFrames, type Pause, type PauseHandler } from './breakpoints.js';
@@ -55,7 +56,7 @@ export class Pauses {
    */
   interrupt(onPause: PauseHandler, isRunning: () => Promise<boolean>): Promise<boolean> {
     const asked = this.#lastRequest.then(() => this.#ask(onPause, isRunning));
-    this.#lastRequest = asked.catch(() => {});
+    this.#lastRequest = asked.catch(ignored('an earlier request to pause'));
     return asked;
   }
 
@@ -134,7 +135,8 @@ export class Pauses {
     const isOlder = this.debugger.isSwitching && ours === 0;
     if ((isStart || isAsked) && !isShared && !isOlder) this.#serve(callFrames, handlers);
     else {
-      for (const handler of handlers) handler(callFrames, FOREIGN)?.catch(() => {});
+      for (const handler of handlers)
+        handler(callFrames, FOREIGN)?.catch(ignored("a handler of another debugger's pause"));
       this.#foreign.begin(callFrames);
     }
     request?.done();

@@ -2,6 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../src/limits.js';
 import { TRANSFER_KEY, transferExpression } from '../../src/resolve/context-transfer.js';
 import { contextOf } from '../../src/resolve/layout.js';
+import { ignored } from '../../src/trace.js';
 import type { Job } from '../injected/host.js';
 import type { Methods } from '../injected/search.js';
 import type { EndpointMethods } from '../injected/search-registry.js';
@@ -129,7 +130,7 @@ export class RemoteSearch {
         ? undefined
         : { channel, objectId: result.objectId };
     } finally {
-      this.post('withdraw', null).catch(() => {});
+      this.post('withdraw', null).catch(ignored('withdrawing a published endpoint'));
     }
   }
 }

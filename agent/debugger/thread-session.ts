@@ -1,5 +1,6 @@
 import { LIMITS } from '../../src/limits.js';
 import type { Script } from '../../src/source/script.js';
+import { ignored } from '../../src/trace.js';
 import type { Progress } from '../api.js';
 import type { Commands } from '../protocol/channel.js';
 import { Deadline } from '../protocol/deadline.js';
@@ -84,7 +85,9 @@ export class ThreadSession {
     try {
       return await work(objectGroup);
     } finally {
-      this.thread.channel.send('Runtime.releaseObjectGroup', { objectGroup }).catch(() => {});
+      this.thread.channel
+        .send('Runtime.releaseObjectGroup', { objectGroup })
+        .catch(ignored('releasing temporary handles'));
     }
   }
 
@@ -97,7 +100,7 @@ export class ThreadSession {
   async #leave(): Promise<void> {
     const { channel, pauses, injected } = this.thread;
     const leaving = new Deadline(LIMITS.leaveStepMs);
-    await leaving.race(pauses.settled).catch(() => {});
+    await leaving.race(pauses.settled).catch(ignored('waiting for our pauses to end'));
     const steps = [
       this.#hasEndpoint && injected.closeEndpoint(this.#id),
       channel.send('Runtime.releaseObjectGroup', { objectGroup: this.#objectGroup }),

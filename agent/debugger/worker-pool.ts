@@ -1,5 +1,6 @@
 import { WATCHDOG_NAME } from '../../src/source/autoname-code.js';
 import type { ScriptCache } from '../../src/source/script-cache.js';
+import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
 import { isRefusal } from '../protocol/session.js';
 import { type WorkerThread, type WorkerWatch, watchWorkers } from '../protocol/workers.js';
@@ -52,7 +53,7 @@ export class WorkerPool {
     this.#workers.clear();
     this.#closed = Promise.resolve(watch)
       .then((opened) => opened?.close())
-      .catch(() => {})
+      .catch(ignored('detaching from the workers'))
       .then(() => {
         this.#isWatching = false;
         this.#workers.clear();
@@ -84,6 +85,6 @@ export class WorkerPool {
     if (!waiting) return;
     Promise.allSettled(waits)
       .then(() => channel.send('Runtime.runIfWaitingForDebugger'))
-      .catch(() => {});
+      .catch(ignored('starting a waiting worker'));
   }
 }

@@ -1,4 +1,5 @@
 import { LIMITS } from '../../src/limits.js';
+import { ignored } from '../../src/trace.js';
 import { Deadline } from '../protocol/deadline.js';
 
 /**
@@ -15,7 +16,9 @@ export class WriteQueue {
       isRead = resolve;
     });
     const before = this.#last;
-    this.#last = before.then(() => new Deadline(LIMITS.flightReadMs).race(reading)).catch(() => {});
+    this.#last = before
+      .then(() => new Deadline(LIMITS.flightReadMs).race(reading))
+      .catch(ignored('waiting for a flight to be read'));
     await before;
     return isRead;
   }

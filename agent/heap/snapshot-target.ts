@@ -1,6 +1,6 @@
 import { AutonameError } from '../../src/errors.js';
-import type { Report } from '../../src/results.js';
 import type { LookupOptions, Subject, Unchecked, WaitOptions } from '../api.js';
+import type { DetailedReport } from '../report/detailed-report.js';
 import { SnapshotLookup } from './query/lookup.js';
 import { readSnapshotFile } from './read/snapshot-file.js';
 
@@ -16,7 +16,7 @@ class SnapshotTarget implements Unchecked {
     this.#lookup = lookup;
   }
 
-  async lookup(subject: Subject, options: LookupOptions = {}): Promise<Report> {
+  async lookup(subject: Subject, options: LookupOptions = {}): Promise<DetailedReport> {
     if (!this.#lookup) throw new AutonameError('closed', 'This snapshot has been closed. Open it again.');
     if ('objectId' in subject) {
       throw unsupported('An objectId belongs to a connection, and a snapshot has none. Use a heapId.');

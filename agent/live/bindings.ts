@@ -55,8 +55,9 @@ export class Bindings {
     return this.#traits.get(subject);
   }
 
-  nameOf(subject: number, inner: boolean): string | null {
-    return applyNamingRule(this.findingsOf(subject).candidates, inner).name;
+  /** The variable that names the subject. */
+  chosenFor(subject: number, inner: boolean): Candidate | undefined {
+    return applyNamingRule(this.findingsOf(subject).candidates, inner).chosen;
   }
 
   findingsOf(subject: number): Findings {

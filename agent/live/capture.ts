@@ -2,6 +2,7 @@ import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import { type Batch, type Layout, planCapture } from '../../src/resolve/layout.js';
 import type { Warning } from '../../src/results.js';
+import { ignored } from '../../src/trace.js';
 import type { CallFrames, Pause } from '../debugger/breakpoints.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode, resultOf } from '../debugger/injected-calls.js';
 import type { ThreadSession } from '../debugger/thread-session.js';
@@ -80,7 +81,7 @@ export function capturePause(
     if (!isSamePause()) throw refusal('a look at its frames', 'the pause was over');
   });
   const flight = Promise.all([boxes, keeping, evaluated, inTime]);
-  flight.catch(() => {});
+  flight.catch(ignored('a capture that nothing awaits yet'));
 
   return async () => {
     for (const [plans, objectId] of (await deadline.race(flight))[0]) {

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../src/limits.js';
-import type { Report } from '../../src/results.js';
 import { ScriptCache } from '../../src/source/script-cache.js';
+import { ignored } from '../../src/trace.js';
 import type { LookupOptions, Subject, Unchecked, WaitOptions } from '../api.js';
 import { Acknowledger } from '../debugger/acknowledger.js';
 import { Thread } from '../debugger/thread.js';
@@ -9,6 +9,7 @@ import { WriteQueue } from '../debugger/write-queue.js';
 import type { Connection } from '../protocol/channel.js';
 import { Deadline } from '../protocol/deadline.js';
 import { closedByCaller, hasCode } from '../protocol/failures.js';
+import type { DetailedReport } from '../report/detailed-report.js';
 import { lookUp } from './look-up.js';
 import { type Attachment, LookupSession } from './lookup-session.js';
 import { type LookupRequest, parseRequest } from './request.js';
@@ -33,11 +34,11 @@ export class LiveTarget implements Unchecked {
     };
   }
 
-  async lookup(subject: Subject, options: LookupOptions = {}): Promise<Report> {
+  async lookup(subject: Subject, options: LookupOptions = {}): Promise<DetailedReport> {
     return this.answer(parseRequest(subject, options), options);
   }
 
-  async answer(request: LookupRequest, options: WaitOptions): Promise<Report> {
+  async answer(request: LookupRequest, options: WaitOptions): Promise<DetailedReport> {
     if (this.#closing) throw closedByCaller();
     const lookup = new LookupSession(this.#attachment, options);
     const answer = lookUp(lookup, request).finally(async () => {
@@ -71,7 +72,9 @@ export class LiveTarget implements Unchecked {
     await Promise.allSettled(this.#lookups.values());
     // Our own session's handles go with it.
     if (connection.url === null)
-      await new Deadline(LIMITS.leaveStepMs).race(main.injected.release()).catch(() => {});
+      await new Deadline(LIMITS.leaveStepMs)
+        .race(main.injected.release())
+        .catch(ignored('releasing the injected code'));
     await connection.close();
   }
 }

@@ -1,7 +1,7 @@
 import { AutonameError, messageOf } from '../../src/errors.js';
-import type { Report } from '../../src/results.js';
 import type { Thread } from '../debugger/thread.js';
 import { hasCode } from '../protocol/failures.js';
+import type { DetailedReport } from '../report/detailed-report.js';
 import { captureNow } from './capture.js';
 import { awaitLine } from './line/await-line.js';
 import type { LookupSession } from './lookup-session.js';
@@ -17,7 +17,7 @@ import { ThreadSearch } from './thread-search.js';
 import { ThreadState } from './thread-state.js';
 
 /** A look-up from start to end: pause, find the subjects, name them, report. */
-export async function lookUp(lookup: LookupSession, request: LookupRequest): Promise<Report> {
+export async function lookUp(lookup: LookupSession, request: LookupRequest): Promise<DetailedReport> {
   const { selector, line } = request;
   const { main, deadline } = lookup;
   if (selector.kind === 'handle') await checkHandle(main, selector, deadline);

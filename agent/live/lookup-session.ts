@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { LIMITS } from '../../src/limits.js';
+import { ignored } from '../../src/trace.js';
 import type { Progress, WaitOptions } from '../api.js';
 import type { Acknowledger } from '../debugger/acknowledger.js';
 import type { Thread } from '../debugger/thread.js';
@@ -128,7 +129,7 @@ export class LookupSession {
     const maxWaitMs = [...this.#sessions.values()].some(({ session }) => session.wasIgnored)
       ? 0
       : LIMITS.leaveStepMs;
-    await new Deadline(maxWaitMs).race(leaving).catch(() => {});
+    await new Deadline(maxWaitMs).race(leaving).catch(ignored('detaching from the workers'));
     for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
   }
 }

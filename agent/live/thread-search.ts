@@ -1,10 +1,13 @@
-import { LIMITS } from '../../src/limits.js';
 import type { Traits } from '../../src/resolve/probe.js';
-import { resolutionOf } from '../../src/resolve/resolver.js';
-import type { Resolution, Warning } from '../../src/results.js';
+import type { Warning } from '../../src/results.js';
 import type { FoundPath } from '../injected/paths.js';
-import type { Holding } from '../report/holder-groups.js';
-import { holderText, morePathsWarning, pathText } from '../report/path-text.js';
+import {
+  type DeclaredVariable,
+  type Findings,
+  type ObjectFindings,
+  type Path,
+  variableOf,
+} from '../report/findings.js';
 import { Bindings } from './bindings.js';
 import type { LookupRequest } from './request.js';
 import type { Subjects } from './subject/subjects.js';
@@ -21,7 +24,7 @@ export class ThreadSearch {
   readonly state: ThreadState;
   readonly subjects: Subjects;
   /** How each subject is held. */
-  readonly holdings: Holding[] = [];
+  readonly #holdings: (Path | null)[] = [];
   readonly #request: LookupRequest;
   readonly #bindings: Bindings;
   /** Subjects whose variables have been looked for. The starts of paths become subjects too. */
@@ -41,14 +44,15 @@ export class ThreadSearch {
   }
 
   async search(): Promise<this> {
-    const { state, holdings } = this;
+    const { state } = this;
+    const holdings = this.#holdings;
     const { deep, framesOnly, selector } = this.#request;
     const all = Array.from({ length: this.subjects.count }, (_, subject) => subject);
     if (all.length === 0) return this;
     await this.#bindings.searchStack(0);
     if (selector.kind !== 'instances') await this.#bindings.complete(all);
     const objects = all.filter((subject) => this.#bindings.traitsOf(subject)?.hasIdentity !== false);
-    const isUnnamed = (subject: number): boolean => this.#nameOf(subject) === null;
+    const isUnnamed = (subject: number): boolean => this.#variableOf(subject) === undefined;
 
     if (!framesOnly && objects.length > 0 && (deep || state.closures.isGathered || objects.some(isUnnamed))) {
       await state.closures.gather();
@@ -56,33 +60,50 @@ export class ThreadSearch {
       await this.#bindings.searchClosures(0);
     }
     for (const subject of all) {
-      const holder = this.#nameOf(subject);
-      holdings.push({ holder, named: holder !== null });
+      const start = this.#variableOf(subject);
+      holdings.push(start ? { start, steps: [] } : null);
     }
-    const unreached = objects.filter((subject) => deep || !holdings[subject]?.named);
+    const unreached = objects.filter((subject) => deep || !holdings[subject]);
     if (!framesOnly && unreached.length > 0) await this.#followPaths(unreached);
     return this;
   }
 
-  async resolve(listed: number[]): Promise<Resolution[]> {
-    const paths = this.#followsPaths ? await this.state.session.remote.ask('pathsTo', listed) : [];
+  findings({ showsThread }: { showsThread: boolean }): Findings {
+    return {
+      holdings: this.#holdings,
+      unsearchedCount: this.subjects.beyondLimit,
+      describe: (listed) => this.#describe(listed, showsThread),
+      warnings: () => this.state.warnings,
+    };
+  }
+
+  async #describe(listed: number[], showsThread: boolean): Promise<ObjectFindings[]> {
+    const { remote, thread } = this.state.session;
+    const { heapId } = this.subjects;
+    const found = this.#followsPaths ? await remote.ask('pathsTo', listed) : [];
     if (this.#followsPaths) await this.#nameStarts();
     await this.#bindings.complete(listed);
     return listed.map((subject, index) => {
       const traits = this.#bindings.traitsOf(subject) as Traits;
-      const resolution = resolutionOf(traits, this.#bindings.findingsOf(subject), this.#request.inner);
-      const found = (paths[index] ?? []).toSorted((a, b) => a.steps.length - b.steps.length);
-      const texts = [...new Set(found.flatMap((path) => this.#written(path, pathText) ?? []))];
-      resolution.paths = texts.slice(0, LIMITS.pathsPerObject);
-      if (texts.length > LIMITS.pathsPerObject) resolution.warnings.push(morePathsWarning());
-      if (resolution.name === null && texts.length === 0) resolution.warnings.push(this.#whyUnnamed(traits));
-      if (this.subjects.heapId !== undefined) resolution.object.heapId = this.subjects.heapId;
-      return resolution;
+      const { candidates, warnings } = this.#bindings.findingsOf(subject);
+      const paths = (found[index] ?? []).flatMap((path) => this.#fromVariable(path) ?? []);
+      const isUnnamed = candidates.length + paths.length === 0;
+      return {
+        object: {
+          description: traits.description,
+          ...(heapId !== undefined && { heapId }),
+          ...(showsThread && { threadId: thread.id }),
+        },
+        candidates,
+        paths,
+        warnings: [...warnings(), ...(isUnnamed ? [this.#whyUnnamed(traits)] : [])],
+      };
     });
   }
 
-  #nameOf(subject: number): string | null {
-    return this.#bindings.nameOf(subject, this.#request.inner);
+  #variableOf(subject: number): DeclaredVariable | undefined {
+    const chosen = this.#bindings.chosenFor(subject, this.#request.inner);
+    return chosen && variableOf(chosen);
   }
 
   async #followPaths(subjects: number[]): Promise<void> {
@@ -91,10 +112,10 @@ export class ThreadSearch {
     const groups = await this.state.session.remote.ask('pathGroups', null);
     await this.#nameStarts();
     for (const { subjects: members, path } of groups) {
-      const holding = { holder: this.#written(path, holderText), named: false };
-      for (const member of members) if (!this.holdings[member]?.named) this.holdings[member] = holding;
+      const holding = this.#fromVariable(path);
+      for (const member of members) this.#holdings[member] ??= holding;
     }
-    if (cut && subjects.some((subject) => this.holdings[subject]?.holder === null)) {
+    if (cut && subjects.some((subject) => !this.#holdings[subject])) {
       this.state.warnings.push({ code: 'search-cut', message: `A path may be missing: the search ${cut}.` });
     }
   }
@@ -109,10 +130,10 @@ export class ThreadSearch {
   }
 
   /** A compiler's own variable, such as `cache_1`, has no name, but the import behind it has. */
-  #written({ starts, steps }: FoundPath, write: typeof pathText): string | null {
-    for (const [skipped, start] of starts.entries()) {
-      const name = this.#nameOf(start);
-      if (name !== null && skipped < steps.length) return write(name, steps.slice(skipped));
+  #fromVariable({ starts, steps }: FoundPath): Path | null {
+    for (const [skipped, subject] of starts.entries()) {
+      const start = this.#variableOf(subject);
+      if (start && skipped < steps.length) return { start, steps: steps.slice(skipped) };
     }
     return null;
   }

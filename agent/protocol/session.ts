@@ -1,4 +1,5 @@
 import { AutonameError } from '../../src/errors.js';
+import { isTracing, trace } from '../../src/trace.js';
 import type { Channel, Commands, Events } from './channel.js';
 
 export interface Command {
@@ -9,6 +10,7 @@ export interface Command {
 
 interface Pending {
   method: string;
+  sentAt: number;
   resolve(result: unknown): void;
   reject(error: AutonameError): void;
 }
@@ -71,7 +73,8 @@ export class Session implements Channel {
       if (this.#reason) throw this.#reason;
       const id = ++this.#lastId;
       this.#write({ id, method, params: params[0] ?? {} });
-      this.#pending.set(id, { method, resolve, reject });
+      this.#pending.set(id, { method, sentAt: performance.now(), resolve, reject });
+      if (isTracing()) trace(`sent ${id} ${method}`);
     }) as Promise<Commands[M]['returnType']>;
   }
 
@@ -111,6 +114,10 @@ export class Session implements Channel {
     const pending = this.#pending.get(id);
     if (!pending) return;
     this.#pending.delete(id);
+    if (isTracing()) {
+      const tookMs = (performance.now() - pending.sentAt).toFixed(1);
+      trace(`${isRecord(error) ? 'refused' : 'answered'} ${id} ${pending.method} in ${tookMs} ms`);
+    }
     if (isRecord(error))
       pending.reject(refusal(pending.method, `${error.message}${error.data ? ` (${error.data})` : ''}`));
     else pending.resolve(result ?? {});

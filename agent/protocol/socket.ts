@@ -1,6 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import type { WebSocket } from 'ws';
 import { AutonameError, messageOf } from '../../src/errors.js';
+import { ignored } from '../../src/trace.js';
 import { type Client, clientSession } from './client-session.js';
 import type { Deadline } from './deadline.js';
 import { unreachable } from './discovery.js';
@@ -69,7 +70,7 @@ export async function openSocket(
   const client = new Chrome({ target: url, local: true, protocol: { domains: [] } }, notifier);
   const session = clientSession(client, explainLoss);
   const connected = once(notifier, 'connect');
-  connected.catch(() => {});
+  connected.catch(ignored('a handshake that nothing awaits yet'));
   // The client makes its socket a few promise steps later, and no message can arrive within this turn.
   await new Promise(setImmediate);
   const socket = client._ws;

@@ -2,12 +2,14 @@ import type { Protocol } from 'devtools-protocol';
 import { AutonameError, messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Resolution } from '../../src/results.js';
+import { ignored } from '../../src/trace.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode } from '../debugger/injected-calls.js';
 import type { LiveTarget } from '../live/live-target.js';
 import type { Handle } from '../live/subject/subjects.js';
 import type { Channel } from '../protocol/channel.js';
 import { Deadline } from '../protocol/deadline.js';
 import { isRefusal } from '../protocol/session.js';
+import { publicReport } from '../report/detailed-report.js';
 import { type ConsoleCall, consoleCalls } from './console-calls.js';
 import { FAULT, type Request } from './incoming.js';
 
@@ -45,8 +47,8 @@ async function resolve(
 ): Promise<Resolution> {
   const { channel, target, signal } = context;
   const selector = { kind: 'handle', ...handle, channel } as const;
-  const { results } = await target.answer({ selector, inner, deep: false, limit: 1, framesOnly }, { signal });
-  return results[0] as Resolution;
+  const report = await target.answer({ selector, inner, deep: false, limit: 1, framesOnly }, { signal });
+  return publicReport(report).results[0] as Resolution;
 }
 
 async function lookupMethod(
@@ -114,7 +116,9 @@ async function withAnswers(
       },
     };
   } finally {
-    context.channel.send('Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP }).catch(() => {});
+    context.channel
+      .send('Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP })
+      .catch(ignored("releasing the console's handles"));
   }
 }
 

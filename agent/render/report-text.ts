@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
-import { isDependency } from '../../src/resolve/naming-rule.js';
-import type { Binding, HolderGroup, Report, Resolution } from '../../src/results.js';
+import type { Binding, HolderGroup, Resolution } from '../../src/results.js';
+import type { DetailedReport, DetailedResolution } from '../report/detailed-report.js';
 import { counted, printable } from '../report/path-text.js';
 import { styled } from './style.js';
 import { table } from './table.js';
@@ -13,29 +13,24 @@ export function answerOf({ name, paths }: Resolution): string | undefined {
 }
 
 /** What goes to stdout for a report. */
-export function reportLines(report: Report, { all, inner }: { all: boolean; inner: boolean }): string[] {
-  const { results, total = results.length, groups = [] } = report;
+export function reportLines(report: DetailedReport, { all }: { all: boolean }): string[] {
+  const { results, total, groups, isTally } = report;
   const [first] = results;
   if (!first) return [];
   const holders =
-    groups.some(({ count }) => count > 1) || total > results.length ? groupLines(groups, total) : [];
-  if (all) return [...results.flatMap((result) => ['', ...bindingLines(result, inner)]).slice(1), ...holders];
-  if (total === 1) return [answerOf(first) ?? []].flat().map(printable);
+    isTally && (groups.some(({ count }) => count > 1) || total > results.length)
+      ? groupLines(groups, total)
+      : [];
+  if (all) return [...results.flatMap((result) => ['', ...bindingLines(result)]).slice(1), ...holders];
+  if ((isTally ? total : results.length) === 1) return [answerOf(first) ?? []].flat().map(printable);
   const rows = table(results, [
     { title: 'NAME', text: (result) => answerOf(result) ?? '(none)' },
     { title: 'OBJECT', text: ({ object }) => object.description },
     { title: 'THREAD', text: ({ object }) => String(object.threadId ?? '') },
-    { title: 'SCOPE', text: (result) => chosenOf(result, inner)?.scope ?? '' },
-    { title: 'DECLARED AT', text: (result) => placeOf(chosenOf(result, inner)) },
+    { title: 'SCOPE', text: (result) => result.chosen?.scope ?? '' },
+    { title: 'DECLARED AT', text: (result) => placeOf(result.chosen) },
   ]);
   return [...rows, ...holders];
-}
-
-/** Several bindings may have the chosen name. A later one would have won, unless it is a dependency's. */
-function chosenOf({ name, bindings }: Resolution, inner: boolean): Binding | undefined {
-  if (inner) return bindings[0];
-  const alike = bindings.filter((binding) => binding.name === name);
-  return alike.findLast(({ file }) => !isDependency(file)) ?? alike.at(-1);
 }
 
 function placeOf(binding: Binding | undefined): string {
@@ -44,12 +39,11 @@ function placeOf(binding: Binding | undefined): string {
   return (near.startsWith('..') ? binding.file : near) + (binding.line === null ? '' : `:${binding.line}`);
 }
 
-function bindingLines(result: Resolution, inner: boolean): string[] {
-  const { object, name, bindings, paths } = result;
+function bindingLines(result: DetailedResolution): string[] {
+  const { object, name, bindings, paths, chosen } = result;
   const id = object.heapId === undefined ? '' : ` @${object.heapId}`;
   const thread = object.threadId === undefined ? '' : ` in thread ${object.threadId}`;
   const verdict = name === null ? 'is held by no variable' : `is called ${styled('bold', printable(name))}`;
-  const chosen = chosenOf(result, inner);
   const rows = table(
     bindings,
     [

@@ -1,5 +1,4 @@
 import { LIMITS } from '../../src/limits.js';
-import type { Warning } from '../../src/results.js';
 
 /** One step from an object to something that it holds. */
 export type PathStep = Step & {
@@ -85,13 +84,6 @@ export function pathText(root: string, steps: readonly PathStep[]): string {
 /** What a path has in common with its siblings: `tenants.get(...).pool`. */
 export function holderText(root: string, steps: readonly PathStep[]): string {
   return steps.reduce(extendPattern, printable(root));
-}
-
-export function morePathsWarning(): Warning {
-  return {
-    code: 'more-paths',
-    message: `More paths lead to it than the ${LIMITS.pathsPerObject} that are listed.`,
-  };
 }
 
 export function counted(count: number): string {

@@ -20,6 +20,8 @@ export interface Candidate {
 export interface Naming {
   name: string | null;
   bindings: Binding[];
+  /** The candidate that gives the name. */
+  chosen: Candidate | undefined;
 }
 
 /** Orders the bindings from inner to outer, and chooses the name. */
@@ -28,7 +30,7 @@ export function applyNamingRule(candidates: readonly Candidate[], inner: boolean
     (a, b) => compareScopes(a, b) || a.declarationOrder - b.declarationOrder,
   );
   const chosen = inner ? ordered[0] : outermost(ordered);
-  return { name: chosen?.binding.name ?? null, bindings: ordered.map(({ binding }) => binding) };
+  return { name: chosen?.binding.name ?? null, bindings: ordered.map(({ binding }) => binding), chosen };
 }
 
 export function isDependency(file: string | null): boolean {

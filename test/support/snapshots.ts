@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import type { Target } from '../../dist/agent/api.js';
-import { openSnapshot } from '../../dist/agent/heap/snapshot-target.js';
+import { attach } from '../../dist/agent/index.js';
 import type { Resolution } from '../../dist/src/results.js';
 import { fixture, project, run } from './processes.mjs';
 
@@ -34,3 +34,5 @@ export const warning = (code: string, text = ''): unknown => ({
   code,
   message: expect.stringContaining(text),
 });
+
+export const openSnapshot = (snapshot, options) => attach({ snapshot, ...options });

@@ -1,8 +1,9 @@
 import { AutonameError } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
-import type { Report, Resolution, Warning } from '../../../src/results.js';
 import type { LookupOptions, Subject } from '../../api.js';
-import { groupByHolder, limitWarning } from '../../report/holder-groups.js';
+import { buildReport } from '../../report/build-report.js';
+import type { DetailedReport } from '../../report/detailed-report.js';
+import type { Findings } from '../../report/findings.js';
 import { printable } from '../../report/path-text.js';
 import { FileDeadline } from '../file-deadline.js';
 import { type HeapGraph, NONE } from '../graph/heap-graph.js';
@@ -16,12 +17,6 @@ import { noSuchClassWarning } from './naming/warnings.js';
 
 export type SnapshotSubject = Exclude<Subject, { objectId: string }>;
 
-interface LookupRequest {
-  inner: boolean;
-  limit: number;
-  deadline: FileDeadline;
-}
-
 /** Answers questions about one snapshot. */
 export class SnapshotLookup {
   readonly #index: HeapIndex;
@@ -32,33 +27,41 @@ export class SnapshotLookup {
     this.#namer = new Namer(this.#index);
   }
 
-  async answer(subject: SnapshotSubject, options: LookupOptions): Promise<Report> {
+  async answer(subject: SnapshotSubject, options: LookupOptions): Promise<DetailedReport> {
     const { inner = false, limit = LIMITS.defaultResults } = options;
-    const request = { inner, limit, deadline: new FileDeadline(options, 'Searching the snapshot') };
+    const deadline = new FileDeadline(options, 'Searching the snapshot');
     options.onProgress?.({ stage: 'searching', message: 'Searching the snapshot' });
-    await request.deadline.yieldToEventLoop();
-    if ('instancesOf' in subject) return this.#instances(subject.instancesOf, request);
-    if ('heapId' in subject)
-      return this.#report(this.#resolve([this.#nodeWithId(subject.heapId)], inner), []);
-    return this.#expression(subject.expression, request);
+    await deadline.yieldToEventLoop();
+    if (!('instancesOf' in subject)) {
+      const searches =
+        'heapId' in subject
+          ? [this.#findings([this.#nodeWithId(subject.heapId)], inner)]
+          : this.#expression(subject.expression, inner);
+      return buildReport(searches, { inner, limit, isTally: false });
+    }
+    const instances = findInstances(this.#index, subject.instancesOf);
+    await deadline.yieldToEventLoop();
+    const findings = this.#findings(instances ?? [], inner);
+    await deadline.yieldToEventLoop();
+    const warnings = instances ? [] : [noSuchClassWarning(subject.instancesOf)];
+    return buildReport([findings], { inner, limit, isTally: true, warnings });
   }
 
-  async #instances(className: string, { inner, limit, deadline }: LookupRequest): Promise<Report> {
-    const instances = findInstances(this.#index, className);
-    if (!instances) return { ...this.#report([], [noSuchClassWarning(className)]), total: 0, groups: [] };
-    await deadline.yieldToEventLoop();
-    const held = this.#namer.variablesHolding(instances);
-    const { groups, listed, warnings } = groupByHolder(this.#namer.holdings(instances, held, inner), limit);
-    await deadline.yieldToEventLoop();
-    const nodes = listed.map((at) => instances[at] as number);
+  #findings(nodes: readonly number[], inner: boolean): Findings {
+    const namer = this.#namer;
+    const held = namer.variablesHolding(nodes);
     return {
-      ...this.#report(this.#namer.resolve(nodes, held, inner), warnings),
-      total: instances.length,
-      groups,
+      holdings: namer.holdings(nodes, held, inner),
+      describe: async (indexes) =>
+        namer.describe(
+          indexes.map((index) => nodes[index] as number),
+          held,
+        ),
+      warnings: () => namer.warnings,
     };
   }
 
-  #expression(expression: string, { inner, limit }: LookupRequest): Report {
+  #expression(expression: string, inner: boolean): Findings[] {
     const { graph } = this.#index;
     const values = evaluate(this.#index, parseAccessChain(expression));
     const objects = [...new Set(values.map(({ node }) => node))].filter((node) => hasIdentity(graph, node));
@@ -66,12 +69,15 @@ export class SnapshotLookup {
     const primitives = new Map(
       values.filter(({ node }) => !hasIdentity(graph, node)).map((value) => [value.variable, value]),
     );
-    const results = this.#resolve(objects.slice(0, limit), inner);
-    for (const { node, variable } of [...primitives.values()].slice(0, limit - results.length)) {
-      results.push(this.#namer.primitive(node, variable));
-    }
-    const total = objects.length + primitives.size;
-    return this.#report(results, total > results.length ? [limitWarning(results.length, total)] : []);
+    const described = [...primitives.values()].map(({ node, variable }) =>
+      this.#namer.primitive(node, variable),
+    );
+    const ofPrimitives: Findings = {
+      holdings: described.map(() => null),
+      describe: async (indexes) => indexes.flatMap((index) => described[index] ?? []),
+      warnings: () => [],
+    };
+    return [this.#findings(objects, inner), ofPrimitives];
   }
 
   #nodeWithId(heapId: number | string): number {
@@ -82,15 +88,5 @@ export class SnapshotLookup {
       'stale-heap-id',
       `The snapshot has no object @${digits ?? printable(String(heapId))}. Ids differ from one run of a program to the next: take the id from this same file.`,
     );
-  }
-
-  #resolve(nodes: readonly number[], inner: boolean): Resolution[] {
-    return this.#namer.resolve(nodes, this.#namer.variablesHolding(nodes), inner);
-  }
-
-  #report(results: Resolution[], ownWarnings: readonly Warning[]): Report {
-    const warnings = [...ownWarnings, ...this.#namer.warnings];
-    for (const result of results) result.warnings.push(...warnings);
-    return { results, pausedMs: 0, warnings };
   }
 }

@@ -1,6 +1,7 @@
 import { type FileHandle, type FileReadResult, open } from 'node:fs/promises';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
+import { ignored } from '../../../src/trace.js';
 import type { WaitOptions } from '../../api.js';
 import { printable } from '../../report/path-text.js';
 import { FileDeadline } from '../file-deadline.js';
@@ -55,7 +56,7 @@ async function* fileChunks(handle: FileHandle, onRead: (bytes: number) => void):
   const readNext = (): Promise<FileReadResult<Buffer>> => {
     const reading = handle.read(buffers.reverse()[0] as Buffer, 0, READ_BYTES, null);
     // If scanning fails, nobody waits for the read ahead.
-    reading.catch(() => {});
+    reading.catch(ignored('a read that nothing awaits any more'));
     return reading;
   };
   for (let done = 0, reading = readNext(); ; ) {

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { AutonameError } from '../../../src/errors.js';
+import { ignored } from '../../../src/trace.js';
 import type { Thread } from '../../debugger/thread.js';
 import { hasCode } from '../../protocol/failures.js';
 import type { LookupSession } from '../lookup-session.js';
@@ -15,7 +16,7 @@ export async function awaitLine(lookup: LookupSession, request: LineRequest): Pr
   const hit = new Promise<ThreadState>((resolve, reject) => {
     [onHit, onFailure] = [resolve, reject];
   });
-  hit.catch(() => {});
+  hit.catch(ignored('a wait for a line that nothing awaits yet'));
 
   const watch = async (thread: Thread): Promise<void> => {
     const fail = (error: unknown): void => {

@@ -1,3 +1,4 @@
+import { ignored } from '../../../src/trace.js';
 import type { Breakpoint, BreakpointPlace, CallFrames, Pause } from '../../debugger/breakpoints.js';
 import { AUTONAME_SOURCE_URL } from '../../debugger/injected-calls.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
@@ -45,7 +46,7 @@ export class LineBreakpoint {
     // The old one stays until the new one is set, and what it catches meanwhile still counts.
     const { armed } = this.#breakpoint;
     this.#retiring = earlier;
-    void armed.catch(() => {}).then(() => earlier?.remove());
+    void armed.catch(ignored('setting a conditional breakpoint')).then(() => earlier?.remove());
     return armed;
   }
 
@@ -91,7 +92,7 @@ export class LineBreakpoint {
   }
 
   #trust(): void {
-    this.#session.remote.post('discard', null).catch(() => {});
+    this.#session.remote.post('discard', null).catch(ignored('discarding a capture'));
     if (this.#isTrusted || !this.#plan.condition?.expression.onlyReads) return;
     this.#isTrusted = true;
     this.arm();

@@ -3,6 +3,7 @@ import { isDependency } from '../../../src/resolve/naming-rule.js';
 import type { Warning } from '../../../src/results.js';
 import type { ListedScript } from '../../../src/source/listed-script.js';
 import { pathOfUrl } from '../../../src/source/source-file.js';
+import { ignored } from '../../../src/trace.js';
 import type { CallFrames } from '../../debugger/breakpoints.js';
 import { FOREIGN } from '../../debugger/pauses.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
@@ -51,7 +52,7 @@ export class LineWatch {
     this.hit = new Promise((resolve, reject) => {
       [this.#resolve, this.#reject] = [resolve, reject];
     });
-    this.hit.catch(() => {});
+    this.hit.catch(ignored('a wait for a line that nothing awaits yet'));
     void session.thread.channel.ended.then(this.#reject);
   }
 

@@ -1,4 +1,5 @@
 import { AutonameError } from '../../../src/errors.js';
+import { ignored } from '../../../src/trace.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode } from '../../debugger/injected-calls.js';
 import type { Thread } from '../../debugger/thread.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
@@ -41,7 +42,9 @@ export async function byHandle(session: ThreadSession, handle: Handle): Promise<
   } catch (error) {
     throw asStale(error, objectId);
   } finally {
-    channel?.send('Runtime.releaseObjectGroup', { objectGroup: remote.objectGroup }).catch(() => {});
+    channel
+      ?.send('Runtime.releaseObjectGroup', { objectGroup: remote.objectGroup })
+      .catch(ignored("releasing handles in the caller's session"));
   }
 }
 

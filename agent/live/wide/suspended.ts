@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../src/limits.js';
+import { ignored } from '../../../src/trace.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import { EDGE, type HeapGraph, NONE } from '../../heap/graph/heap-graph.js';
 import { suspendedHolders } from '../../heap/query/suspended-holders.js';
@@ -77,7 +78,7 @@ async function takeSnapshot(session: ThreadSession): Promise<HeapGraph> {
     }
   };
   const taking = thread.lastSnapshot.then(take);
-  thread.lastSnapshot = taking.catch(() => {});
+  thread.lastSnapshot = taking.catch(ignored('an earlier heap snapshot'));
   await deadline.race(taking);
   return reader.end();
 }

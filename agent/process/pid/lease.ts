@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { AutonameError } from '../../../src/errors.js';
+import { ignored } from '../../../src/trace.js';
 import type { Channel } from '../../protocol/channel.js';
 import type { Deadline } from '../../protocol/deadline.js';
 import { addressOf, discover } from '../../protocol/discovery.js';
@@ -31,7 +32,7 @@ async function call<Argument, Result>(
 ): Promise<Result> {
   // Node holds our reply back until earlier ones are acknowledged, which takes 40 ms unless we send something.
   const stopAcknowledging = channel.onTraffic(
-    () => void channel.send('Runtime.getIsolateId').catch(() => {}),
+    () => void channel.send('Runtime.getIsolateId').catch(ignored('an acknowledgement')),
   );
   const { result, exceptionDetails } = await channel
     .send('Runtime.evaluate', {

@@ -3,6 +3,7 @@ import { closeSync, constants, openSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { ignored } from '../../../src/trace.js';
 import { Deadline } from '../../protocol/deadline.js';
 import { poll } from '../../protocol/poll.js';
 import { errnoOf } from '../system/access.js';
@@ -46,7 +47,7 @@ export async function withInspectorLock<T>(
     attempt = tryLock(`autoname-${pid}`);
     return attempt;
   };
-  await poll(new Deadline(maxWaitMs, signal), lock).catch(() => {});
+  await poll(new Deadline(maxWaitMs, signal), lock).catch(ignored("waiting for the inspector's lock"));
   const unlock = await attempt;
   try {
     return await work();

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import type { Target } from '../../../dist/agent/api.js';
-import { openSnapshot } from '../../../dist/agent/heap/snapshot-target.js';
 import { project, startReady } from '../../support/processes.mjs';
-import { onlyInstance, onlyValue, program, warning } from '../../support/snapshots.js';
+import { onlyInstance, onlyValue, openSnapshot, program, warning } from '../../support/snapshots.js';
 
 let target: Target;
 /** For each path that is whole JavaScript: the class that it was given for, and the one that it leads to. */

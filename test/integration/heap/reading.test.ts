@@ -5,10 +5,9 @@ import { beforeAll, expect, test } from 'vitest';
 import type { Progress } from '../../../dist/agent/api.js';
 import { SnapshotLookup } from '../../../dist/agent/heap/query/lookup.js';
 import { SnapshotReader } from '../../../dist/agent/heap/read/snapshot-reader.js';
-import { openSnapshot } from '../../../dist/agent/heap/snapshot-target.js';
 import type { Report } from '../../../dist/src/results.js';
 import { project, run } from '../../support/processes.mjs';
-import { program, writeSnapshot } from '../../support/snapshots.js';
+import { openSnapshot, program, writeSnapshot } from '../../support/snapshots.js';
 
 interface Document {
   snapshot: {

@@ -1,9 +1,15 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { openSnapshot } from '../../../dist/agent/heap/snapshot-target.js';
 import { project } from '../../support/processes.mjs';
-import { onlyInstance, onlyValue, snapshotOf, warning, writeSnapshot } from '../../support/snapshots.js';
+import {
+  onlyInstance,
+  onlyValue,
+  openSnapshot,
+  snapshotOf,
+  warning,
+  writeSnapshot,
+} from '../../support/snapshots.js';
 
 const WRITE = "setImmediate(require('node:v8').writeHeapSnapshot, process.argv[2]);\n";
 const PADDING = `// ${'x'.repeat(1100)}\n`;

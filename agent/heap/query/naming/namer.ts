@@ -1,15 +1,20 @@
 import { LIMITS } from '../../../../src/limits.js';
 import { applyNamingRule } from '../../../../src/resolve/naming-rule.js';
 import type { Resolution, Warning } from '../../../../src/results.js';
-import type { Holding } from '../../../report/holder-groups.js';
-import { morePathsWarning, printable } from '../../../report/path-text.js';
+import {
+  type DeclaredVariable,
+  type ObjectFindings,
+  type Path,
+  variableOf,
+} from '../../../report/findings.js';
+import { printable } from '../../../report/path-text.js';
 import { NONE } from '../../graph/heap-graph.js';
 import { describe, hasIdentity } from '../../graph/values.js';
 import type { HeapIndex } from '../../heap-index.js';
 import { Declarations } from '../../scopes/declarations.js';
 import type { Variable } from '../../scopes/variables.js';
 import { candidateFor } from './candidates.js';
-import { type Path, Paths } from './paths.js';
+import { Paths } from './paths.js';
 import { findRoots, type Root, type Roots } from './roots.js';
 import { type Link, Routes } from './routes.js';
 import {
@@ -68,26 +73,22 @@ export class Namer {
     return held;
   }
 
-  *holdings(nodes: readonly number[], held: Held, inner: boolean): Iterable<Holding> {
-    let last: { variables: readonly Variable[]; holding: Holding } | undefined;
-    for (const node of nodes) {
+  holdings(nodes: readonly number[], held: Held, inner: boolean): (Path | null)[] {
+    let last: { variables: readonly Variable[]; path: Path | null } | undefined;
+    return nodes.map((node) => {
       const variables = held.certain.get(node);
-      if (!variables) {
-        yield { holder: this.#routed().paths.patternOf(node), named: false };
-        continue;
-      }
+      if (!variables)
+        return hasIdentity(this.#index.graph, node) ? this.#routed().paths.patternOf(node) : null;
       if (variables !== last?.variables) {
-        const { name } = applyNamingRule(
-          variables.map((variable) => candidateFor(variable)),
-          inner,
-        );
-        last = { variables, holding: { holder: name, named: true } };
+        const candidates = variables.map((variable) => candidateFor(variable, this.#declarations));
+        const { chosen } = applyNamingRule(candidates, inner);
+        last = { variables, path: chosen ? { start: variableOf(chosen), steps: [] } : null };
       }
-      yield last.holding;
-    }
+      return last.path;
+    });
   }
 
-  resolve(nodes: readonly number[], held: Held, inner: boolean): Resolution[] {
+  describe(nodes: readonly number[], held: Held): ObjectFindings[] {
     const { graph } = this.#index;
     const unnamed = nodes.filter((node) => hasIdentity(graph, node) && !held.certain.has(node));
     const others =
@@ -100,10 +101,9 @@ export class Namer {
       const listed = paths.slice(0, LIMITS.pathsPerObject);
       return {
         object: this.#objectAt(node),
-        ...applyNamingRule(candidates, inner),
-        paths: [...new Set(listed.map(({ text }) => text))],
+        candidates,
+        paths,
         warnings: [
-          ...(paths.length > listed.length ? [morePathsWarning()] : []),
           ...this.#namelessHolders(node, held, variables.length + paths.length === 0),
           ...sourceMapWarnings([...variables, ...listed.map(({ root }) => root)]),
         ],
@@ -112,13 +112,12 @@ export class Namer {
   }
 
   /** A value with no identity is called only by the variable that it was read from. */
-  primitive(node: number, variable?: Variable): Resolution {
+  primitive(node: number, variable?: Variable): ObjectFindings {
     const object = this.#objectAt(node);
     if (!variable)
       return {
         object,
-        name: null,
-        bindings: [],
+        candidates: [],
         paths: [],
         warnings: [noIdentityWarning(object.description)],
       };
@@ -126,7 +125,7 @@ export class Namer {
     candidate.binding.evidence = 'source';
     return {
       object,
-      ...applyNamingRule([candidate], false),
+      candidates: [candidate],
       paths: [],
       warnings: sourceMapWarnings([variable]),
     };
@@ -138,7 +137,7 @@ export class Namer {
     return node === NONE ? { description } : { description, heapId: graph.heapId(node) };
   }
 
-  #pathsTo(node: number, others: readonly Link[]): Path[] {
+  #pathsTo(node: number, others: readonly Link[]): (Path & { root: Root })[] {
     const { paths } = this.#routed();
     return [paths.pathTo(node), ...others.map((link) => paths.pathTo(node, link))].flatMap(
       (path) => path ?? [],
@@ -157,10 +156,18 @@ export class Namer {
       : warnings;
   }
 
+  #startOf(root: Root): DeclaredVariable {
+    if (root.scope === undefined) return { name: root.name, file: null, line: null, position: 0 };
+    return variableOf(candidateFor(root, this.#declarations));
+  }
+
   #routed(): { routes: Routes; paths: Paths } {
     if (!this.#routing) {
       const routes = new Routes(this.#index, this.#roots);
-      this.#routing = { routes, paths: new Paths(routes, this.#index.members) };
+      this.#routing = {
+        routes,
+        paths: new Paths(routes, this.#index.members, (root) => this.#startOf(root)),
+      };
     }
     return this.#routing;
   }

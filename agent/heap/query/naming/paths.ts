@@ -1,27 +1,29 @@
-import { holderText, type PathStep, pathText } from '../../../report/path-text.js';
+import type { DeclaredVariable, Path } from '../../../report/findings.js';
+import type { PathStep } from '../../../report/path-text.js';
 import type { Members } from '../../graph/members.js';
 import type { Root } from './roots.js';
 import type { Link, Routes } from './routes.js';
 
-export interface Path {
-  root: Root;
-  text: string;
-}
-
-/** Writes routes as text. */
+/** Turns routes through the graph into paths from variables. */
 export class Paths {
   readonly #routes: Routes;
   readonly #members: Members;
-  /** Siblings share one string, which is written once: by the holder's pattern, and then by the step. */
-  readonly #patterns = new Map<string, Map<string, string>>();
+  readonly #startOf: (root: Root) => DeclaredVariable;
+  readonly #starts = new Map<Root, Path>();
+  /** Siblings share one pattern. It is found by their holder's pattern, and then by the step. */
+  readonly #patterns = new Map<Path, Map<string, Path>>();
 
-  constructor(routes: Routes, members: Members) {
+  constructor(routes: Routes, members: Members, startOf: (root: Root) => DeclaredVariable) {
     this.#routes = routes;
     this.#members = members;
+    this.#startOf = startOf;
   }
 
   /** The shortest path to `node`, or the one that ends with `last`. */
-  pathTo(node: number, last: Link | undefined = this.#routes.linkTo(node)): Path | undefined {
+  pathTo(
+    node: number,
+    last: Link | undefined = this.#routes.linkTo(node),
+  ): (Path & { root: Root }) | undefined {
     const steps: PathStep[] = [];
     let start = node;
     for (let link = last; link; link = this.#routes.linkTo(start)) {
@@ -29,32 +31,29 @@ export class Paths {
       start = link.holder;
     }
     const root = this.#routes.rootOf(start);
-    return root && { root, text: pathText(root.name, steps) };
+    return root && { root, start: this.#startOf(root), steps };
   }
 
   /** What the shortest path to `node` has in common with its siblings'. */
-  patternOf(node: number): string | null {
+  patternOf(node: number): Path | null {
     const link = this.#routes.linkTo(node);
-    if (!link) {
-      const root = this.#routes.rootOf(node);
-      return root ? this.#extend(root.name, undefined) : null;
+    if (link) {
+      const before = this.patternOf(link.holder);
+      return before && this.#extend(before, this.#members.roughStep(link.holder, link.edge));
     }
-    const before = this.patternOf(link.holder);
-    return before === null ? null : this.#extend(before, this.#members.roughStep(link.holder, link.edge));
+    const root = this.#routes.rootOf(node);
+    if (!root) return null;
+    const pattern = this.#starts.get(root) ?? { start: this.#startOf(root), steps: [] };
+    this.#starts.set(root, pattern);
+    return pattern;
   }
 
-  #extend(before: string, step: PathStep | undefined): string {
-    let extensions = this.#patterns.get(before);
-    if (!extensions) {
-      extensions = new Map();
-      this.#patterns.set(before, extensions);
-    }
-    const key = step ? patternKey(step) : '';
-    let pattern = extensions.get(key);
-    if (pattern === undefined) {
-      pattern = holderText(before, step ? [step] : []);
-      extensions.set(key, pattern);
-    }
+  #extend(before: Path, step: PathStep): Path {
+    const extensions = this.#patterns.get(before) ?? new Map<string, Path>();
+    this.#patterns.set(before, extensions);
+    const key = patternKey(step);
+    const pattern = extensions.get(key) ?? { start: before.start, steps: [...before.steps, step] };
+    extensions.set(key, pattern);
     return pattern;
   }
 }

@@ -1,16 +1,12 @@
 import { isDependency } from '../../../../src/resolve/naming-rule.js';
 import { EDGE } from '../../graph/heap-graph.js';
 import { savedValues } from '../../graph/landmarks.js';
-import type { Script } from '../../graph/scripts.js';
 import { hasIdentity, isGarbled } from '../../graph/values.js';
 import type { HeapIndex } from '../../heap-index.js';
 import type { Variable } from '../../scopes/variables.js';
 
 /** Where a path starts: a variable, or `require("/a/file.js")`. */
-export interface Root {
-  name: string;
-  scope?: { script: Script | undefined } | null;
-}
+export type Root = Variable | { name: string; scope?: undefined };
 
 /** Roots with their values, side by side: there may be millions. */
 export class Seeds {
