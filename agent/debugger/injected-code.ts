@@ -18,7 +18,6 @@ import { createSearch, type Parts } from '../injected/search.js';
 import { createSearchRegistry } from '../injected/search-registry.js';
 import type { Channel } from '../protocol/channel.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode, failureInTarget, resultOf } from './injected-calls.js';
-import type { Scripts } from './scripts.js';
 
 const PARTS: Parts = {
   awaitingSites,
@@ -64,15 +63,13 @@ export class InjectedCode {
   /** Of the handles that last as long as it does. */
   readonly objectGroup = `autoname-${newId()}`;
   readonly #channel: Channel;
-  readonly #scripts: Scripts;
   #installed: Promise<void> | undefined;
   #loaded: Promise<void> | undefined;
   #objectId: string | undefined;
   #contextId: number | undefined;
 
-  constructor(channel: Channel, scripts: Scripts) {
+  constructor(channel: Channel) {
     this.#channel = channel;
-    this.#scripts = scripts;
   }
 
   ready(): Promise<void> {
@@ -124,8 +121,8 @@ export class InjectedCode {
   /** A script's report is the only way to learn the number of its context. */
   async #load(): Promise<void> {
     const url = INJECTED_CODE_URL + newId();
-    const stopListening = this.#scripts.onNew((script) => {
-      if (script.url === url) this.#contextId = script.contextId;
+    const stopListening = this.#channel.on('Debugger.scriptParsed', (script) => {
+      if (script.url === url) this.#contextId = script.executionContextId;
     });
     try {
       for (const piece of pieces()) {

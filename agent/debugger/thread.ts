@@ -32,7 +32,7 @@ export class Thread {
     this.scripts = new Scripts(channel, cache);
     this.pauses = new Pauses(channel, this.scripts);
     this.scriptLoads = new ScriptLoadBreakpoints(this.pauses.breakpoints);
-    this.injected = new InjectedCode(channel, this.scripts);
+    this.injected = new InjectedCode(channel);
     channel.on('HeapProfiler.addHeapSnapshotChunk', () => {
       this.hasAutonameHeapIds = false;
     });

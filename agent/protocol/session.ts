@@ -1,5 +1,5 @@
 import { AutonameError } from '../../src/errors.js';
-import { isTracing, trace } from '../../src/trace.js';
+import { isTracing, trace, traceCommand } from '../../src/trace.js';
 import type { Channel, Commands, Events } from './channel.js';
 
 export interface Command {
@@ -10,12 +10,21 @@ export interface Command {
 
 interface Pending {
   method: string;
-  sentAt: number;
+  traceReply: ReturnType<typeof traceCommand>;
   resolve(result: unknown): void;
   reject(error: AutonameError): void;
 }
 
 type Listener = (params: unknown) => void;
+
+/** These come by the thousand, and would bury the rest of a trace. */
+const FREQUENT_EVENTS: ReadonlySet<string> = new Set([
+  'Debugger.scriptParsed',
+  'HeapProfiler.addHeapSnapshotChunk',
+  'NodeWorker.receivedMessageFromWorker',
+]);
+
+let sessionCount = 0;
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null;
@@ -46,6 +55,8 @@ export function refusal(method: string, why: string): AutonameError {
 /** The pending commands and the listeners of one channel, whatever carries its messages. */
 export class Session implements Channel {
   readonly ended: Promise<AutonameError>;
+  /** Tells its lines in a trace from those of other connections and threads. */
+  readonly #label = `session ${++sessionCount}`;
   readonly #write: (command: Command) => void;
   readonly #pending = new Map<number, Pending>();
   readonly #listeners = new Map<string | symbol, Set<Listener>>();
@@ -73,8 +84,12 @@ export class Session implements Channel {
       if (this.#reason) throw this.#reason;
       const id = ++this.#lastId;
       this.#write({ id, method, params: params[0] ?? {} });
-      this.#pending.set(id, { method, sentAt: performance.now(), resolve, reject });
-      if (isTracing()) trace(`sent ${id} ${method}`);
+      this.#pending.set(id, {
+        method,
+        traceReply: traceCommand(`${this.#label} #${id}`, method),
+        resolve,
+        reject,
+      });
     }) as Promise<Commands[M]['returnType']>;
   }
 
@@ -93,8 +108,17 @@ export class Session implements Channel {
       if (!isRecord(message)) throw new TypeError('A message is not an object');
       this.#emit(this.#traffic, undefined);
       if (typeof message.id === 'number') this.#settle(message.id, message);
-      else if (typeof message.method === 'string') this.#emit(message.method, message.params ?? {});
+      else if (typeof message.method === 'string') this.#announce(message.method, message.params ?? {});
       else throw new TypeError('A message is neither a reply nor an event');
+    } catch (error) {
+      this.end(garbled(error));
+    }
+  }
+
+  /** As `receive`, for a message that has not been parsed. */
+  receiveJson(json: Buffer | string): void {
+    try {
+      this.receive(JSON.parse(json.toString()));
     } catch (error) {
       this.end(garbled(error));
     }
@@ -104,6 +128,7 @@ export class Session implements Channel {
   end(reason: AutonameError): void {
     if (this.#reason) return;
     this.#reason = reason;
+    trace(`${this.#label} ended: ${reason.code}`);
     this.#announceEnd(reason);
     for (const { reject } of this.#pending.values()) reject(reason);
     this.#pending.clear();
@@ -114,13 +139,15 @@ export class Session implements Channel {
     const pending = this.#pending.get(id);
     if (!pending) return;
     this.#pending.delete(id);
-    if (isTracing()) {
-      const tookMs = (performance.now() - pending.sentAt).toFixed(1);
-      trace(`${isRecord(error) ? 'refused' : 'answered'} ${id} ${pending.method} in ${tookMs} ms`);
-    }
+    pending.traceReply?.(isRecord(error));
     if (isRecord(error))
       pending.reject(refusal(pending.method, `${error.message}${error.data ? ` (${error.data})` : ''}`));
     else pending.resolve(result ?? {});
+  }
+
+  #announce(event: string, params: unknown): void {
+    if (isTracing() && !FREQUENT_EVENTS.has(event)) trace(`${this.#label} received ${event}`);
+    this.#emit(event, params);
   }
 
   #listen(key: string | symbol, listener: Listener): () => void {

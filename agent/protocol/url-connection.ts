@@ -3,7 +3,7 @@ import type { Connection } from './channel.js';
 import type { Deadline } from './deadline.js';
 import { closedByCaller, connectionLost, targetExited } from './failures.js';
 import { greet } from './program-state.js';
-import { openSocket } from './socket.js';
+import { openSocketSession } from './socket-session.js';
 
 /** Connects to an inspector's WebSocket address, and leaves by itself when the program finishes. */
 export async function connectToUrl(
@@ -13,7 +13,7 @@ export async function connectToUrl(
 ): Promise<Connection> {
   let finished = false;
   const holds = new Set<object>();
-  const { session, closed } = await openSocket(url, deadline, () =>
+  const { session, closed } = await openSocketSession(url, deadline, () =>
     finished ? targetExited() : explainLoss(),
   );
 

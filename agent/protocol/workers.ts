@@ -1,10 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
+import { ignored } from '../../src/trace.js';
 import type { Channel, Events } from './channel.js';
 import { Deadline } from './deadline.js';
 import { closedByCaller } from './failures.js';
-import { garbled, Session } from './session.js';
+import { Session } from './session.js';
 
 export interface WorkerThread {
   /** As `worker_threads` counts them. */
@@ -44,14 +45,6 @@ function workerSession(parent: Channel, sessionId: string): Session {
   return session;
 }
 
-function deliver(session: Session, text: string): void {
-  try {
-    session.receive(JSON.parse(text));
-  } catch (error) {
-    session.end(garbled(error));
-  }
-}
-
 async function usesWorkers(channel: Channel): Promise<boolean> {
   const { result } = await channel.send('Runtime.evaluate', {
     expression: 'process.moduleLoadList.includes("NativeModule worker_threads")',
@@ -84,8 +77,7 @@ export async function watchWorkers(
       if (!closing) onWorker({ threadId: threadIdOf(workerInfo), title, url, waiting, channel: session });
     }),
     channel.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) => {
-      const worker = workers.get(sessionId);
-      if (worker) deliver(worker.session, message);
+      workers.get(sessionId)?.session.receiveJson(message);
     }),
     channel.on('NodeWorker.detachedFromWorker', ({ sessionId }) => {
       workers.get(sessionId)?.session.end(closing ? closedByCaller() : workerExited());
@@ -101,7 +93,8 @@ export async function watchWorkers(
 
   const release = async (): Promise<void> => {
     const leaving = new Deadline(LIMITS.leaveStepMs + LIMITS.workerStartMs);
-    const step = <T>(work: Promise<T>): Promise<T | undefined> => leaving.race(work).catch(() => undefined);
+    const step = <T>(work: Promise<T>): Promise<T | undefined> =>
+      leaving.race(work).catch(ignored('a step of leaving the workers'));
     const letRun = (): Promise<unknown> => {
       const waiting = [...workers.values()].filter((worker) => worker.waiting);
       return Promise.allSettled(

@@ -3,10 +3,10 @@ import { LIMITS } from '../../src/limits.js';
 import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
 import type { LiveTarget } from '../live/live-target.js';
 import { closedByCaller } from '../protocol/failures.js';
+import type { InspectorSocket } from '../protocol/inspector-socket.js';
 import { Session } from '../protocol/session.js';
 import { parsed, readRequest } from './incoming.js';
 import { handle, type RelayContext } from './requests.js';
-import type { Upstream } from './upstream.js';
 
 /** Debuggers count their ids up from 0 or 1. Ours on the same connection go down from here. */
 const FIRST_AUTONAME_ID = 2 ** 31 - 1;
@@ -18,7 +18,7 @@ const HEAD_BYTES = 80;
 export class Bridge {
   readonly closed: Promise<void>;
   readonly #client: WebSocket;
-  readonly #upstream: Upstream;
+  readonly #upstream: InspectorSocket;
   readonly #session: Session;
   readonly #context: RelayContext;
   readonly #ending = new AbortController();
@@ -29,7 +29,7 @@ export class Bridge {
   /** What the debugger has sent while we answer an earlier message. */
   #backlog: Buffer[] | undefined;
 
-  constructor(client: WebSocket, upstream: Upstream, target: LiveTarget) {
+  constructor(client: WebSocket, upstream: InspectorSocket, target: LiveTarget) {
     this.#client = client;
     this.#upstream = upstream;
     this.#session = new Session(({ id, method, params }) => {

@@ -5,6 +5,7 @@ import { builtin } from '../builtins.js';
 import { AutonameError, messageOf } from '../errors.js';
 import { AUTONAME_SCHEME } from '../source/autoname-code.js';
 import { type ListedScript, listedScript } from '../source/listed-script.js';
+import { traceCommand } from '../trace.js';
 
 type Commands = ProtocolMapping.Commands;
 
@@ -74,11 +75,13 @@ export class Link {
     ...[params]: Commands[M]['paramsType']
   ): Commands[M]['returnType'] {
     let reply: { error: Error | null; result: unknown } | undefined;
+    const traceReply = traceCommand('in-process', method);
     this.#isEvaluating = method.startsWith('Runtime.');
     this.session.post(method, params as object | undefined, (error, result) => {
       reply = { error, result };
     });
     this.#isEvaluating = false;
+    traceReply?.(!reply || Boolean(reply.error));
     if (!reply || reply.error) {
       throw new AutonameError('protocol-error', `${method} failed: ${reply?.error?.message ?? 'no reply'}.`, {
         cause: reply?.error,
