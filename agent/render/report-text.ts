@@ -1,87 +1,133 @@
-import { isAbsolute, relative } from 'node:path';
-import type { Binding, HolderGroup, Resolution } from '../../src/results.js';
+import type { Binding, Holder, Resolution } from '../../src/results.js';
 import type { DetailedReport, DetailedResolution } from '../report/detailed-report.js';
-import { counted, printable } from '../report/path-text.js';
+import { printable } from '../report/path-text.js';
+import { groupTable, holderTable } from './count-tables.js';
+import { placeText } from './place-text.js';
 import { styled } from './style.js';
 import { table } from './table.js';
 
-/** Holders shown below a list of instances. `--json` has them all. */
-const GROUPS = 20;
-
-export function answerOf({ name, paths }: Resolution): string | undefined {
-  return name ?? paths[0];
+export interface TextOptions {
+  /** List every binding of each object. */
+  all: boolean;
+  /** The report is a tally over several runs of a line. */
+  isHits: boolean;
+  /** The user has said how many objects to list. */
+  hasLimit: boolean;
+  /** The terminal's columns, if the output goes to one. */
+  width: number | undefined;
 }
 
-/** What goes to stdout for a report. */
-export function reportLines(report: DetailedReport, { all }: { all: boolean }): string[] {
-  const { results, total, groups, isTally } = report;
+/** A report as text. `notes` go to stderr, so that stdout can be the name alone. */
+export interface ReportText {
+  lines: string[];
+  notes: string[];
+}
+
+/** Objects listed below a table of holders when the user sets no limit, so that the table stays on the screen. */
+const LISTED_BELOW_HOLDERS = 5;
+
+/** The object's name, or else its shortest path, or else the first chain that holds it. */
+export function answerOf({ name, paths, heldBy }: Resolution): string | undefined {
+  return name ?? paths[0] ?? heldBy?.[0]?.text;
+}
+
+export function reportText(report: DetailedReport, options: TextOptions): ReportText {
+  const { results, total, groups, heldBy = [], isTally } = report;
+  const { all, isHits, hasLimit, width } = options;
   const [first] = results;
-  if (!first) return [];
-  const holders =
-    isTally && (groups.some(({ count }) => count > 1) || total > results.length)
-      ? groupLines(groups, total)
-      : [];
-  if (all) return [...results.flatMap((result) => ['', ...bindingLines(result)]).slice(1), ...holders];
-  if ((isTally ? total : results.length) === 1) return [answerOf(first) ?? []].flat().map(printable);
-  const rows = table(results, [
-    { title: 'NAME', text: (result) => answerOf(result) ?? '(none)' },
-    { title: 'OBJECT', text: ({ object }) => object.description },
-    { title: 'THREAD', text: ({ object }) => String(object.threadId ?? '') },
-    { title: 'SCOPE', text: (result) => result.chosen?.scope ?? '' },
-    { title: 'DECLARED AT', text: (result) => placeOf(result.chosen) },
-  ]);
-  return [...rows, ...holders];
+  if (!first) return { lines: [], notes: [] };
+  if (isHits) {
+    const tally = groupTable('NAME', groups, { total, width });
+    return { lines: paragraphs([...(all ? results.map(bindingLines) : []), tally]), notes: [] };
+  }
+  if (!all && (isTally ? total : results.length) === 1) {
+    const answer = answerOf(first);
+    return { lines: answer === undefined ? [] : [printable(answer)], notes: notesOn(first) };
+  }
+  if (isTally && heldBy.length > 0) {
+    const listed = all || hasLimit ? results : results.slice(0, LISTED_BELOW_HOLDERS);
+    const objects = all ? listed.map(bindingLines) : [objectTable(listed, false, width)];
+    const cut = `Listing ${listed.length} of the objects. Give --limit to list more.`;
+    return {
+      lines: paragraphs([holderTable(heldBy, { total, width }), ...objects]),
+      notes: listed.length < results.length && total === results.length ? [cut] : [],
+    };
+  }
+  const objects = all ? results.map(bindingLines) : [objectTable(results, true, width)];
+  const isGrouped = isTally && (groups.some(({ count }) => count > 1) || total > results.length);
+  const grouped = isGrouped ? [groupTable('HELD BY', groups, { total, width })] : [];
+  return { lines: paragraphs([...objects, ...grouped]), notes: [] };
 }
 
-function placeOf(binding: Binding | undefined): string {
-  if (!binding?.file) return '';
-  const near = isAbsolute(binding.file) ? relative('', binding.file) : binding.file;
-  return (near.startsWith('..') ? binding.file : near) + (binding.line === null ? '' : `:${binding.line}`);
+function paragraphs(blocks: readonly string[][]): string[] {
+  return blocks.flatMap((block) => ['', ...block]).slice(1);
+}
+
+function withPlace({ text, ...place }: Pick<Holder, 'text' | 'file' | 'line'>): string {
+  return printable(place.file ? `${text} (${placeText(place)})` : text);
+}
+
+function notesOn({ passedAs, chosen, heldBy = [] }: DetailedResolution): string[] {
+  return [
+    ...(passedAs ? [`passed as ${withPlace(passedAs)}`] : []),
+    ...(chosen?.importedFrom ? [`imported from ${placeText(chosen.importedFrom)}`] : []),
+    ...heldBy.map((holder, index) => `${index === 0 ? 'held by' : 'and by'} ${withPlace(holder)}`),
+  ];
+}
+
+function objectTable(
+  results: DetailedResolution[],
+  showsHolders: boolean,
+  width: number | undefined,
+): string[] {
+  const holdersOf = ({ heldBy = [] }: Resolution): string => heldBy.map(({ text }) => text).join(' and ');
+  return table(
+    results,
+    [
+      { title: 'NAME', text: (result) => answerOf(result) ?? '(none)', shrinks: true },
+      { title: 'OBJECT', text: ({ object }) => object.description },
+      { title: 'CLASS AT', text: ({ object }) => placeText(object.classDeclaredAt), shrinks: true },
+      { title: 'PID', text: ({ object }) => String(object.pid ?? '') },
+      { title: 'THREAD', text: ({ object }) => String(object.threadId ?? '') },
+      { title: 'SCOPE', text: ({ chosen }) => chosen?.scope ?? '' },
+      { title: 'DECLARED AT', text: ({ chosen }) => placeText(chosen), shrinks: true },
+      { title: 'PASSED AS', text: ({ passedAs }) => passedAs?.text ?? '', shrinks: true },
+      { title: 'HELD BY', text: (result) => (showsHolders ? holdersOf(result) : ''), shrinks: true },
+    ],
+    { width },
+  );
 }
 
 function bindingLines(result: DetailedResolution): string[] {
-  const { object, name, bindings, paths, chosen } = result;
-  const id = object.heapId === undefined ? '' : ` @${object.heapId}`;
-  const thread = object.threadId === undefined ? '' : ` in thread ${object.threadId}`;
-  const verdict = name === null ? 'is held by no variable' : `is called ${styled('bold', printable(name))}`;
-  const rows = table(
+  const { object, name, bindings, paths, chosen, passedAs, heldBy = [] } = result;
+  const heading = [
+    printable(object.description),
+    object.classDeclaredAt ? `(${printable(placeText(object.classDeclaredAt))})` : [],
+    object.heapId === undefined ? [] : `@${object.heapId}`,
+    object.pid === undefined ? [] : `in process ${object.pid}`,
+    object.threadId === undefined ? [] : `in thread ${object.threadId}`,
+    name === null ? 'is held by no variable' : `is called ${styled('bold', printable(name))}`,
+  ];
+  const rows = table<Binding>(
     bindings,
     [
-      { title: '', text: (binding: Binding) => (binding === chosen ? '*' : '') },
+      { title: '', text: (binding) => (binding === chosen ? '*' : '') },
       { title: 'NAME', text: (binding) => binding.name },
       { title: 'SCOPE', text: ({ scope }) => scope },
       { title: 'FRAME', text: ({ frame }) => String(frame ?? ''), alignsRight: true },
       { title: 'FUNCTION', text: ({ functionName }) => functionName ?? '' },
-      { title: 'DECLARED AT', text: placeOf },
+      { title: 'DECLARED AT', text: placeText },
+      { title: 'IMPORTED FROM', text: ({ importedFrom }) => placeText(importedFrom) },
       { title: '', text: ({ evidence }) => (evidence === 'source' ? '(from the source)' : '') },
     ],
-    (binding: Binding) => (binding === chosen ? 'green' : undefined),
+    { styleOf: (binding) => (binding === chosen ? 'green' : undefined) },
   );
+  const labelled = (label: string, text: string): string => `   ${styled('dim', label)}  ${text}`;
   return [
-    `${printable(object.description)}${id}${thread} ${verdict}`,
+    heading.flat().join(' '),
     ...(bindings.length > 0 ? rows : []),
-    ...paths.map((path) => `   ${styled('dim', 'path')}  ${path}`),
+    ...(passedAs ? [labelled('passed as', withPlace(passedAs))] : []),
+    ...paths.map((path) => labelled('path', path)),
+    ...heldBy.map((holder) => labelled('held by', withPlace(holder))),
   ];
-}
-
-function groupLines(groups: readonly HolderGroup[], total: number): string[] {
-  const rest = groups.slice(GROUPS);
-  const others = {
-    holder: `(${counted(rest.length)} other holders)`,
-    count: rest.reduce((sum, { count }) => sum + count, 0),
-  };
-  const rows = [
-    ...groups.slice(0, GROUPS),
-    ...(rest.length > 0 ? [others] : []),
-    { holder: 'total', count: total },
-  ];
-  const lines = table(
-    rows,
-    [
-      { title: 'HELD BY', text: ({ holder }) => holder ?? '(none found)' },
-      { title: 'COUNT', text: ({ count }) => counted(count), alignsRight: true },
-    ],
-    (row) => (row === rows.at(-1) ? 'bold' : undefined),
-  );
-  return ['', ...lines];
 }

@@ -1,0 +1,69 @@
+import type { Holder } from '../../src/results.js';
+import type { DetailedGroup } from '../report/detailed-report.js';
+import { counted } from '../report/path-text.js';
+import { placeText } from './place-text.js';
+import { table } from './table.js';
+
+/** The rows of a table of counts, which then fits a screen. `--json` has them all. */
+const SHOWN_ROWS = 18;
+
+/** Some objects that are counted together, and the holders or the name that they share. */
+interface Counted {
+  count: number;
+  labels: { text: string; place: string }[];
+}
+
+export interface CountOptions {
+  total: number;
+  width: number | undefined;
+}
+
+/** The objects by what keeps them alive. A second holder of the same objects gets a line that starts with "and". */
+export function holderTable(
+  rows: readonly { holders: readonly Holder[]; count: number }[],
+  options: CountOptions,
+): string[] {
+  const counts = rows.map(({ holders, count }) => ({
+    count,
+    labels: holders.map((holder) => ({ text: holder.text, place: placeText(holder) })),
+  }));
+  return countTable('HELD BY', counts, options);
+}
+
+/** The objects by their name or their shortest path. */
+export function groupTable(title: string, groups: readonly DetailedGroup[], options: CountOptions): string[] {
+  const isAmbiguous = new Set(groups.map(({ holder }) => holder)).size < groups.length;
+  // A released table keeps its columns, unless two of its rows would look the same.
+  const showsPlace = isAmbiguous || title !== 'HELD BY';
+  const counts = groups.map(({ holder, count, start }) => ({
+    count,
+    labels: holder === null ? [] : [{ text: holder, place: showsPlace ? placeText(start) : '' }],
+  }));
+  return countTable(title, counts, options);
+}
+
+function countTable(title: string, all: readonly Counted[], { total, width }: CountOptions): string[] {
+  const rows: { text: string; place: string; count?: number }[] = [];
+  let shown = 0;
+  for (const { count, labels } of all) {
+    if (shown > 0 && rows.length + labels.length > SHOWN_ROWS) break;
+    const [first = { text: '(none found)', place: '' }, ...more] = labels;
+    rows.push({ ...first, count }, ...more.map(({ text, place }) => ({ text: `  and ${text}`, place })));
+    shown++;
+  }
+  const rest = all.slice(shown);
+  if (rest.length > 0) {
+    const count = rest.reduce((sum, row) => sum + row.count, 0);
+    rows.push({ text: `(${counted(rest.length)} other holders)`, place: '', count });
+  }
+  rows.push({ text: 'total', place: '', count: total });
+  return table(
+    rows,
+    [
+      { title, text: ({ text }) => text, shrinks: true },
+      { title: 'COUNT', text: ({ count }) => (count === undefined ? '' : counted(count)), alignsRight: true },
+      { title: 'DECLARED AT', text: ({ place }) => place, shrinks: true },
+    ],
+    { width, styleOf: (row) => (row === rows.at(-1) ? 'bold' : undefined) },
+  );
+}
