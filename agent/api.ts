@@ -9,16 +9,17 @@ export interface ProtocolClient {
 
 /** What to attach to. */
 export type AttachTarget =
-  | { pid: number }
+  /** One process or several. `children` adds their Node descendants. */
+  | { pid: number | readonly number[]; children?: boolean }
   | { port: number; host?: string }
   | { url: string }
   | { client: ProtocolClient }
-  /** A `.heapsnapshot` file, gzipped or not, in place of a process. */
-  | { snapshot: string };
+  /** A `.heapsnapshot` file, gzipped or not, in place of a process. `build` is the folder of the program's files. */
+  | { snapshot: string; build?: string };
 
 /** What a long wait is for. `done` and `total` come with work that can be counted. */
 export interface Progress {
-  stage: 'waiting' | 'searching' | 'snapshot';
+  stage: 'waiting' | 'hits' | 'searching' | 'snapshot';
   message: string;
   done?: number;
   total?: number;
@@ -44,8 +45,12 @@ export interface LookupOptions extends WaitOptions {
   at?: string;
   /** A condition for `at`. */
   if?: string;
-  /** Search everywhere, and take a heap snapshot to find the locals of suspended functions. */
+  /** For `at`: answer for this many runs of the line, and count the names in `groups`. */
+  hits?: number;
+  /** Search everywhere, and take a heap snapshot to find what keeps the object alive. */
   deep?: boolean;
+  /** For `deep`: take the snapshot even if there seems to be too little memory for it. */
+  force?: boolean;
   /** The most objects to list. 100 by default. */
   limit?: number;
   allowSideEffects?: boolean;

@@ -23,15 +23,21 @@ export function checkLookupOptions(options: LookupOptions | undefined): void {
   checkOptions('lookup', options, {
     inner: 'boolean',
     deep: 'boolean',
+    force: 'boolean',
+    hits: 'number',
     allowSideEffects: 'boolean',
     at: 'string',
     if: 'string',
     limit: 'number',
   });
-  const { limit, at, if: condition } = options ?? {};
+  const { limit, at, hits, if: condition } = options ?? {};
   if (limit !== undefined && !(limit >= 1 && Math.floor(limit) === limit)) {
     throw new TypeError('lookup: limit must be a whole number from 1.');
   }
+  if (hits !== undefined && !(Number.isInteger(hits) && hits >= 1 && hits <= LIMITS.hits)) {
+    throw new TypeError(`lookup: hits must be a whole number from 1 to ${LIMITS.hits}.`);
+  }
+  if (hits !== undefined && at === undefined) throw new TypeError('lookup: `hits` needs `at`.');
   if (condition !== undefined && at === undefined) throw new TypeError('lookup: `if` needs `at`.');
 }
 

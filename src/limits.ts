@@ -1,3 +1,4 @@
+import { HITS_LIMITS } from './limits/hits.js';
 import { MEMORY_LIMITS } from './limits/memory.js';
 import { PROCESS_LIMITS } from './limits/process.js';
 import { PROTOCOL_LIMITS } from './limits/protocol.js';
@@ -16,5 +17,6 @@ export const LIMITS = {
   ...SEARCH_LIMITS,
   ...REPORT_LIMITS,
   ...SNAPSHOT_LIMITS,
+  ...HITS_LIMITS,
   ...MEMORY_LIMITS,
 } as const;

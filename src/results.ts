@@ -66,7 +66,15 @@ export interface Holder {
 /** What one object is called. */
 export interface Resolution {
   /** `description` is like 'Pool' or 'Array(3)', and never holds the object's contents. */
-  object: { description: string; heapId?: number; threadId?: number; pid?: number };
+  object: {
+    description: string;
+    heapId?: number;
+    threadId?: number;
+    /** Given when several processes were asked. */
+    pid?: number;
+    /** For `instancesOf`, when several classes have the name: where this object's is. */
+    classDeclaredAt?: { file: string | null; line: number | null };
+  };
   name: string | null;
   /** Inner to outer. */
   bindings: Binding[];
@@ -94,9 +102,9 @@ export interface Report {
   results: Resolution[];
   /** How long the look-up held the target paused. */
   pausedMs: number;
-  /** For `instancesOf`: how many there are. More than `results.length` if `limit` cut the list. */
+  /** For `instancesOf` and `hits`: how many there are. More than `results.length` if `limit` cut the list. */
   total?: number;
-  /** For `instancesOf`: all of them by holder, largest group first. */
+  /** For `instancesOf` and `hits`: all of them by holder, largest group first. */
   groups?: HolderGroup[];
   /** For `instancesOf`, where holders are known: all the instances by what keeps them alive, largest row first. */
   heldBy?: { holders: Holder[]; count: number }[];

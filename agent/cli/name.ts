@@ -1,6 +1,6 @@
 import type { AttachTarget, LookupOptions, Progress, Subject } from '../api.js';
 import { open } from '../attach.js';
-import { answerOf, reportLines } from '../render/report-text.js';
+import { answerOf, reportText } from '../render/report-text.js';
 import { type DetailedReport, publicReport } from '../report/detailed-report.js';
 import { Interruption } from './interruption.js';
 import { checkTarget, leave, type TargetFlags, withTarget } from './target.js';
@@ -12,7 +12,9 @@ export interface NameFlags extends TargetFlags {
   if?: string;
   inner?: boolean;
   all?: boolean;
+  hits?: number;
   deep?: boolean;
+  force?: boolean;
   limit?: number;
   allowSideEffects?: boolean;
   json?: boolean;
@@ -27,6 +29,8 @@ export async function name(
   checkTarget(flags, command, '--pid, --port, --url, --snapshot');
   if (flags.if !== undefined && flags.at === undefined)
     throw new TypeError('--if needs --at, the line to test it on.');
+  if (flags.hits !== undefined && flags.at === undefined)
+    throw new TypeError('--hits needs --at, the line whose runs to count.');
   if (flags.snapshot === undefined) {
     // A typing error is found before the target is touched.
     (require('../live/request.js') as typeof import('../live/request.js')).parseRequest(subject, flags);
@@ -74,15 +78,26 @@ async function ask(
 
 /** What the user may have to act on stays on the screen, and is in logs. */
 function onProgress({ stage, message, done, total }: Progress): void {
-  if (done !== undefined) status(total ? `${message}: ${Math.floor((100 * done) / total)}%` : message);
+  if (stage === 'hits') status(`${message}: ${done} of ${total}. Ctrl-C gives the tally so far.`);
+  else if (done !== undefined) status(total ? `${message}: ${Math.floor((100 * done) / total)}%` : message);
   else if (stage === 'searching') status(`${message}...`);
   else note(message);
 }
 
-function show(report: DetailedReport, { json, all = false }: NameFlags): number {
+function show(report: DetailedReport, { json, all = false, hits, limit }: NameFlags): number {
   const { results, warnings, total } = report;
   if (json) printJson(publicReport(report));
-  else print(reportLines(report, { all }));
+  else {
+    const options = {
+      all,
+      isHits: hits !== undefined,
+      hasLimit: limit !== undefined,
+      width: process.stdout.columns,
+    };
+    const { lines, notes } = reportText(report, options);
+    print(lines);
+    for (const text of notes) note(text);
+  }
 
   const isNamed = results.some((result) => answerOf(result) !== undefined);
   if (total === 0 && warnings.every(({ code }) => code !== 'no-such-class'))
@@ -90,7 +105,10 @@ function show(report: DetailedReport, { json, all = false }: NameFlags): number 
   else if (!isNamed && results.length === 1)
     note(`The value (${results[0]?.object.description}) has no name.`);
   const messages = new Set(
-    [...warnings, ...results.flatMap((result) => result.warnings)].map(({ message }) => message),
+    [...warnings, ...results.flatMap((result) => result.warnings)]
+      // A tally counts every run, however few are listed.
+      .filter(({ code }) => code !== 'limit' || hits === undefined || json || all)
+      .map(({ message }) => message),
   );
   for (const message of messages) note(`warning: ${message}`);
   return isNamed ? EXIT.done : EXIT.nothingNamed;

@@ -18,8 +18,12 @@ Examples:
     autoname name conn --pid 4242 --at src/db.ts:42
   Every variable that holds it, for one kind of request only:
     autoname name req.user --pid 4242 --at api.js:17 --if 'req.method === "PUT"' --all
-  Who holds the instances of a class?
-    autoname name --instances Session --pid 4242
+  Which callers come by, over the next 60 runs of the line?
+    autoname name conn --pid 4242 --at src/db.ts:42 --hits 60
+  What keeps the instances of a class alive?
+    autoname name --instances Session --pid 4242 --deep
+  The same question to a cluster's primary and all its workers:
+    autoname name --instances Pool --pid 4242 --children
   An object in a heap snapshot:
     autoname name @12345 --snapshot leak.heapsnapshot
   Start the program, and end it once there is an answer:
@@ -44,13 +48,41 @@ function seconds(text: string): number {
   throw new InvalidArgumentError('Give a number of seconds above 0.');
 }
 
-function withTarget(command: Command): Command {
+const pid = wholeNumber(1, 2 ** 31 - 1);
+
+function morePids(text: string, earlier: number | number[] | undefined): number | number[] {
+  return earlier === undefined ? pid(text) : [earlier, pid(text)].flat();
+}
+
+function onlyPid(text: string, earlier: number | undefined): number {
+  if (earlier !== undefined) throw new InvalidArgumentError('This command serves one process. Give one pid.');
+  return pid(text);
+}
+
+function withTarget(command: Command, { takesSeveral }: { takesSeveral: boolean }): Command {
+  command.optionsGroup('Target (one of these, or a command after --):');
+  if (takesSeveral) {
+    command
+      .option(
+        '-p, --pid <pid>',
+        'a running Node process, which needs no flags; repeat it for several',
+        morePids,
+      )
+      .option('--children', 'for --pid: its Node descendants too, such as the workers of a cluster');
+  } else command.option('-p, --pid <pid>', 'a running Node process, which needs no flags', onlyPid);
   return command
-    .optionsGroup('Target (one of these, or a command after --):')
-    .option('-p, --pid <pid>', 'a running Node process; it needs no flags', wholeNumber(1, 2 ** 31 - 1))
     .option('--port <port>', 'an open inspector', wholeNumber(1, 65_535))
     .option('--host <host>', 'for --port; loopback by default')
     .option('--url <ws://...>', "an open inspector's address");
+}
+
+function withSnapshot(command: Command): Command {
+  return command
+    .option('--snapshot <file>', 'a .heapsnapshot file, gzipped or not; - reads stdin')
+    .option(
+      '--build <folder>',
+      "for a snapshot from another machine: where the program's files and maps are",
+    );
 }
 
 /** Runs the command line, and gives the exit status. Each command's code is loaded only when it is chosen. */
@@ -80,15 +112,20 @@ export async function run(argv: readonly string[]): Promise<number> {
     .description('name an object')
     .usage('<expression | @heapId | --instances Class> <target> [options] [-- node app.js]')
     .argument('[expression]', 'JavaScript that gives the object, or the @id from a heap snapshot');
-  withTarget(name)
-    .option('--snapshot <file>', 'a .heapsnapshot file, gzipped or not')
+  withSnapshot(withTarget(name, { takesSeveral: true }))
     .optionsGroup('Options:')
     .option('--instances <Class>', 'name every live instance of a class')
     .option('--at <file:line[:col]>', 'wait until this line runs')
     .option('--if <condition>', 'for --at: only when this is true')
+    .option(
+      '--hits <N>',
+      'for --at: count the names over this many runs of the line',
+      wholeNumber(1, LIMITS.hits),
+    )
     .option('--inner', 'give the innermost name, not the outermost')
     .option('--all', 'list every variable that holds the object')
-    .option('--deep', 'also search suspended functions; takes a heap snapshot, which stops the target')
+    .option('--deep', 'also say what keeps it alive; takes a heap snapshot, which stops the target')
+    .option('--force', 'for --deep: take the snapshot even if memory looks short')
     .option(
       '--limit <N>',
       `the most objects to list (default: ${LIMITS.defaultResults})`,
@@ -107,7 +144,7 @@ export async function run(argv: readonly string[]): Promise<number> {
     .command('relay')
     .description("add $name(x) to any debugger's console")
     .usage('<target> [options] [-- node app.js]');
-  withTarget(relay)
+  withTarget(relay, { takesSeveral: false })
     .optionsGroup('Options:')
     .option('--listen <port>', 'the loopback port for debuggers; 0 picks one', wholeNumber(0, 65_535), 9230)
     .option(

@@ -12,7 +12,7 @@ import { closedByCaller, hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
 import { lookUp } from './look-up.js';
 import { type Attachment, LookupSession } from './lookup-session.js';
-import { type LookupRequest, parseRequest } from './request.js';
+import { isTally, type LookupRequest, parseRequest } from './request.js';
 
 /** A running process. */
 export class LiveTarget implements Unchecked {
@@ -40,8 +40,8 @@ export class LiveTarget implements Unchecked {
 
   async answer(request: LookupRequest, options: WaitOptions): Promise<DetailedReport> {
     if (this.#closing) throw closedByCaller();
-    const lookup = new LookupSession(this.#attachment, options);
-    const answer = lookUp(lookup, request).finally(async () => {
+    const { lookup, report } = this.#start(request, options);
+    const answer = report.finally(async () => {
       await lookup.close();
       this.#lookups.delete(lookup);
     });
@@ -49,6 +49,24 @@ export class LiveTarget implements Unchecked {
     return answer.catch((error: unknown) => {
       throw this.#closing && !options.signal?.aborted && hasCode(error, 'aborted') ? closedByCaller() : error;
     });
+  }
+
+  #start(
+    request: LookupRequest,
+    options: WaitOptions,
+  ): { lookup: LookupSession; report: Promise<DetailedReport> } {
+    if (!isTally(request)) {
+      const lookup = new LookupSession(this.#attachment, options);
+      return { lookup, report: lookUp(lookup, request) };
+    }
+    // The caller's time and signal end only the wait for runs. Naming those that came gets time of its own.
+    const { timeoutMs = LIMITS.defaultTimeoutMs, signal, onProgress } = options;
+    const lookup = new LookupSession(this.#attachment, {
+      timeoutMs: timeoutMs + Math.max(timeoutMs, LIMITS.defaultTimeoutMs),
+      onProgress,
+    });
+    const { Tally } = require('./tally.js') as typeof import('./tally.js');
+    return { lookup, report: new Tally(lookup, request, new Deadline(timeoutMs, signal)).run() };
   }
 
   async send<Result>(method: string, params: object = {}, options: WaitOptions = {}): Promise<Result> {

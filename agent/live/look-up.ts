@@ -4,6 +4,7 @@ import { hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
 import { captureNow } from './capture.js';
 import { awaitLine } from './line/await-line.js';
+import { Hits } from './line/hits.js';
 import type { LookupSession } from './lookup-session.js';
 import { reportOf } from './report.js';
 import type { LookupRequest } from './request.js';
@@ -24,7 +25,9 @@ export async function lookUp(lookup: LookupSession, request: LookupRequest): Pro
   await lookup.begin();
   const expression = selector.kind === 'expression' ? selector.expression : undefined;
 
-  const hit = line && (await awaitLine(lookup, { ...line, expression }));
+  const hits = new Hits(1);
+  if (line) await awaitLine(lookup, { ...line, expression }, hits, deadline);
+  const [hit] = hits.captured;
   if (!hit && selector.kind !== 'handle') {
     await awaitStartUp(lookup);
     await lookup.watchForWorkers();
@@ -67,7 +70,8 @@ export async function lookUp(lookup: LookupSession, request: LookupRequest): Pro
       ? new AutonameError(error.code, `${error.message}\n${note.message}`)
       : error;
   }
-  return reportOf(lookup, request, threadSearches, unsearched);
+  const report = await reportOf(lookup, request, threadSearches, unsearched);
+  return { ...report, pausedMs: await lookup.pausedMs() };
 }
 
 function subjectsIn(state: ThreadState, selector: Selector): Promise<Subjects> {

@@ -22,15 +22,16 @@ export interface Attachment {
   isLaunched: boolean;
 }
 
-/** One look-up's visits to the target's threads. `close` ends them all, and whatever still waits on them. */
+/** One look-up, with a session for each thread that it searches. `close` ends them all, and whatever still waits on them. */
 export class LookupSession {
   readonly deadline: Deadline;
   readonly main: Thread;
-  /** The program's worker threads that the tour has met. */
+  /** The program's worker threads that the look-up has found. */
   readonly workers: Thread[] = [];
   readonly attachment: Attachment;
   readonly reportProgress: (progress: Progress) => void;
-  readonly #sessions = new Map<Thread, { session: ThreadSession; opened: Promise<ThreadSession> }>();
+  readonly #sessions: ThreadSession[] = [];
+  readonly #openedByThread = new Map<Thread, Promise<ThreadSession>>();
   readonly #ending = new AbortController();
   readonly #cleanUps: (() => unknown)[] = [];
   #listener: WorkerListener | undefined;
@@ -58,7 +59,7 @@ export class LookupSession {
 
   /** For how long the look-up has held threads paused. */
   async pausedMs(): Promise<number> {
-    const pauses = [...this.#sessions.values()].flatMap(({ session }) => session.pauses);
+    const pauses = this.#sessions.flatMap((session) => session.pauses);
     const times = await this.deadline.race(Promise.all(pauses.map(({ heldMs }) => heldMs)));
     return Math.round(times.reduce((sum, ms) => sum + ms, 0) * 100) / 100;
   }
@@ -75,23 +76,23 @@ export class LookupSession {
     await this.deadline.race(acknowledger.start());
   }
 
+  /** The look-up's session with a thread, which is opened when first asked for. */
   async sessionFor(thread: Thread): Promise<ThreadSession> {
     this.deadline.throwIfAborted();
-    let entry = this.#sessions.get(thread);
-    if (!entry) {
-      const session = new ThreadSession(
-        thread,
-        this.deadline,
-        this.attachment.writeQueue,
-        this.reportProgress,
-      );
-      entry = { session, opened: session.open() };
-      this.#sessions.set(thread, entry);
-    }
-    return entry.opened;
+    const opened = this.#openedByThread.get(thread) ?? this.openSession(thread);
+    this.#openedByThread.set(thread, opened);
+    return opened;
   }
 
-  /** As `visit`, but gives up on a worker that is blocked, so that the other threads can still answer. */
+  /** Opens one more session with a thread. */
+  async openSession(thread: Thread): Promise<ThreadSession> {
+    this.deadline.throwIfAborted();
+    const session = new ThreadSession(thread, this.deadline, this.attachment.writeQueue, this.reportProgress);
+    this.#sessions.push(session);
+    return session.open();
+  }
+
+  /** As `sessionFor`, but gives up on a worker that is blocked, so that the other threads can still answer. */
   promptSessionFor(thread: Thread): Promise<ThreadSession> {
     const opening = this.sessionFor(thread);
     return thread === this.main
@@ -123,12 +124,10 @@ export class LookupSession {
 
   async close(): Promise<void> {
     this.cancel();
-    await Promise.all([...this.#sessions.values()].map(({ session }) => session.close()));
+    await Promise.all(this.#sessions.map((session) => session.close()));
     const leaving = this.#listener ? this.attachment.workers.leave(this.#listener) : Promise.resolve();
-    // A target that did not answer the visits is not waited for again.
-    const maxWaitMs = [...this.#sessions.values()].some(({ session }) => session.wasIgnored)
-      ? 0
-      : LIMITS.leaveStepMs;
+    // A target that did not answer when its sessions closed is not waited for again.
+    const maxWaitMs = this.#sessions.some((session) => session.wasIgnored) ? 0 : LIMITS.leaveStepMs;
     await new Deadline(maxWaitMs).race(leaving).catch(ignored('detaching from the workers'));
     for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
   }

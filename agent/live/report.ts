@@ -7,7 +7,7 @@ import type { LookupRequest } from './request.js';
 import type { ThreadSearch } from './thread-search.js';
 
 /** Hands the findings of the threads that have the subject to the report builder. */
-export async function reportOf(
+export function reportOf(
   lookup: LookupSession,
   { selector, inner, limit }: LookupRequest,
   all: readonly ThreadSearch[],
@@ -22,11 +22,10 @@ export async function reportOf(
     warnings.push({ code: 'no-such-class', message });
   }
   const findings = searches.map((search) => search.findings({ showsThread: lookup.workers.length > 0 }));
-  const report = await buildReport(findings, {
+  return buildReport(findings, {
     inner,
     limit,
     warnings,
     isTally: selector.kind === 'instances',
   });
-  return { ...report, pausedMs: await lookup.pausedMs() };
 }

@@ -11,10 +11,25 @@ export interface LookupRequest {
   selector: Selector;
   inner: boolean;
   deep: boolean;
+  /** Take the snapshot for `deep` even if memory looks short. */
+  force?: boolean | undefined;
   limit: number;
   line?: { place: Place; condition: Expression | undefined } | undefined;
+  /** How many runs of the line to count. */
+  hits?: number | undefined;
   /** Leave out the wider search, which stops the target for a garbage collection. */
   framesOnly?: boolean;
+}
+
+/** A request to count the names of an expression over several runs of a line. */
+export interface TallyRequest extends LookupRequest {
+  selector: Extract<Selector, { kind: 'expression' }>;
+  line: NonNullable<LookupRequest['line']>;
+  hits: number;
+}
+
+export function isTally(request: LookupRequest): request is TallyRequest {
+  return request.hits !== undefined && request.line !== undefined && request.selector.kind === 'expression';
 }
 
 /** Throws if the expression, the condition or the place can't be right, whatever the target. */
@@ -25,10 +40,17 @@ export function parseRequest(subject: Subject, options: LookupOptions): LookupRe
     limit = LIMITS.defaultResults,
     allowSideEffects = false,
     at,
+    hits,
+    force,
   } = options;
+  if (hits !== undefined && (deep || !('expression' in subject))) {
+    throw new TypeError(
+      '--hits counts the names of an expression. It does not go with --instances, an id or --deep.',
+    );
+  }
   const condition = options.if === undefined ? undefined : new Expression(options.if, allowSideEffects);
   const line = at === undefined ? undefined : { place: new Place(at), condition };
-  return { selector: selectorOf(subject, allowSideEffects), inner, deep, limit, line };
+  return { selector: selectorOf(subject, allowSideEffects), inner, deep, force, limit, line, hits };
 }
 
 function selectorOf(subject: Subject, allowSideEffects: boolean): Selector {

@@ -2,19 +2,30 @@ import { setImmediate } from 'node:timers/promises';
 import { AutonameError } from '../../../src/errors.js';
 import { ignored } from '../../../src/trace.js';
 import type { Thread } from '../../debugger/thread.js';
+import type { Deadline } from '../../protocol/deadline.js';
 import { hasCode } from '../../protocol/failures.js';
 import type { LookupSession } from '../lookup-session.js';
-import { ThreadState } from '../thread-state.js';
+import { CaptureSessions } from './capture-sessions.js';
+import type { Hits } from './hits.js';
 import { type LineRequest, LineWatch } from './line-watch.js';
 
-/** Waits until any thread runs the line. A program that waits for a debugger is started. */
-export async function awaitLine(lookup: LookupSession, request: LineRequest): Promise<ThreadState> {
-  const { deadline, main } = lookup;
+/**
+ * Waits until the threads have run the line as often as `hits` wants, or until `deadline` ends. A program that
+ * waits for a debugger is started.
+ */
+export async function awaitLine(
+  lookup: LookupSession,
+  request: LineRequest,
+  hits: Hits,
+  deadline: Deadline,
+): Promise<void> {
+  const { main } = lookup;
   const watches: LineWatch[] = [];
   let isOver = false;
-  let [onHit, onFailure] = [(_: ThreadState): void => {}, (_: unknown): void => {}];
-  const hit = new Promise<ThreadState>((resolve, reject) => {
-    [onHit, onFailure] = [resolve, reject];
+  let onFailure = (_: unknown): void => {};
+  const hit = new Promise<void>((resolve, reject) => {
+    onFailure = reject;
+    void hits.complete.then(resolve);
   });
   hit.catch(ignored('a wait for a line that nothing awaits yet'));
 
@@ -25,10 +36,14 @@ export async function awaitLine(lookup: LookupSession, request: LineRequest): Pr
     };
     try {
       const session = await lookup.sessionFor(thread);
+      const sessions = new CaptureSessions(
+        hits.wanted === 1 ? { only: session } : { open: () => lookup.openSession(thread) },
+      );
+      await sessions.opened;
       if (isOver) return;
-      const lineWatch = new LineWatch(session, request);
+      const lineWatch = new LineWatch(session, request, hits, sessions);
       watches.push(lineWatch);
-      lineWatch.hit.then((capture) => onHit(new ThreadState(session, capture)), fail);
+      lineWatch.failure.catch(fail);
       await lineWatch.start();
     } catch (error) {
       fail(error);
@@ -36,21 +51,18 @@ export async function awaitLine(lookup: LookupSession, request: LineRequest): Pr
   };
 
   try {
-    const isWaiting = await lookup.isWaiting();
+    const isWaiting = await deadline.race(lookup.isWaiting());
     const arming = [watch(main)];
     const onWorker = (worker: Thread): Promise<void> => {
       const armed = watch(worker);
       arming.push(
-        lookup.promptSessionFor(worker).then(
-          () => armed,
-          () => {},
-        ),
+        lookup.promptSessionFor(worker).then(() => armed, ignored('opening a session with a worker')),
       );
       return armed;
     };
-    await lookup.watchForWorkers(onWorker, isWaiting);
+    await deadline.race(lookup.watchForWorkers(onWorker, isWaiting));
     // Raced with the hit, so that a failure need not wait for the rest.
-    await Promise.race([Promise.all(arming), hit]);
+    await deadline.race(Promise.race([Promise.all(arming), hit]));
     if (isWaiting) await lookup.startProgram();
     const note = isWaiting || watches.some(({ hasFile }) => hasFile) ? '' : ' (the file is not loaded yet)';
     lookup.reportProgress({ stage: 'waiting', message: `Waiting for ${request.place.label} to run${note}` });
@@ -58,11 +70,11 @@ export async function awaitLine(lookup: LookupSession, request: LineRequest): Pr
     // A turn later, so that a hit in the program's last moment comes first.
     void lookup.finishing
       .then(() => setImmediate())
+      .then(() => hits.settled)
       .then(() => {
-        if (!watches.some(({ isHit }) => isHit))
-          onFailure(notRun(request, watches, 'target-exited', 'before the program ended'));
+        if (hits.wantsMore) onFailure(notRun(request, watches, 'target-exited', 'before the program ended'));
       });
-    return await deadline.race(hit, () => notRun(request, watches, 'timeout', `within ${deadline.label}`));
+    await deadline.race(hit, () => notRun(request, watches, 'timeout', `within ${deadline.label}`));
   } finally {
     isOver = true;
     for (const lineWatch of watches) lineWatch.stop();

@@ -1,11 +1,13 @@
 import { ignored } from '../../../src/trace.js';
 import type { Breakpoint, BreakpointPlace, CallFrames, Pause } from '../../debugger/breakpoints.js';
 import { AUTONAME_SOURCE_URL } from '../../debugger/injected-calls.js';
+import type { Thread } from '../../debugger/thread.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import { hasCode } from '../../protocol/failures.js';
 import { isRefusal } from '../../protocol/session.js';
 import { type Capture, capturePause, type InFrame } from '../capture.js';
 import { explained, failureOf, guarded, NotDefined } from '../subject/evaluation.js';
+import type { CaptureSessions } from './capture-sessions.js';
 
 export interface LineBreakpointPlan {
   place: BreakpointPlace;
@@ -13,7 +15,7 @@ export interface LineBreakpointPlan {
   condition: InFrame | undefined;
   /** Decides whether a pause here counts. A promise means that it does not, and holds the pause meanwhile. */
   admit(callFrames: CallFrames): boolean | Promise<void>;
-  onCapture(finish: () => Promise<Capture>, callFrames: CallFrames): void;
+  onCapture(session: ThreadSession, finish: () => Promise<Capture>, callFrames: CallFrames): void;
   onFailure(error: unknown): void;
 }
 
@@ -23,14 +25,16 @@ export interface LineBreakpointPlan {
  * One with a call stays with us: that call may be reached, or may write, only on a later run.
  */
 export class LineBreakpoint {
-  readonly #session: ThreadSession;
+  readonly #thread: Thread;
+  readonly #sessions: CaptureSessions;
   readonly #plan: LineBreakpointPlan;
   #breakpoint: Breakpoint | undefined;
   #retiring: Breakpoint | undefined;
   #isTrusted: boolean;
 
-  constructor(session: ThreadSession, plan: LineBreakpointPlan) {
-    this.#session = session;
+  constructor(thread: Thread, sessions: CaptureSessions, plan: LineBreakpointPlan) {
+    this.#thread = thread;
+    this.#sessions = sessions;
     this.#plan = plan;
     this.#isTrusted = plan.condition?.expression.allowSideEffects ?? true;
   }
@@ -39,7 +43,7 @@ export class LineBreakpoint {
     const { place, condition } = this.#plan;
     const isTrusted = this.#isTrusted;
     const earlier = this.#breakpoint;
-    this.#breakpoint = this.#session.thread.pauses.breakpoints.add(
+    this.#breakpoint = this.#thread.pauses.breakpoints.add(
       { ...place, condition: condition && isTrusted ? condition.code + AUTONAME_SOURCE_URL : '' },
       (callFrames, pause) => this.handleHit(callFrames, pause, isTrusted),
     );
@@ -61,9 +65,14 @@ export class LineBreakpoint {
     const { admit, condition, expression, onCapture } = this.#plan;
     const admitted = this.#breakpoint !== undefined && admit(callFrames);
     if (admitted !== true) return admitted || undefined;
-    const session = this.#session;
+    const session = this.#sessions.next;
+    if (!session)
+      return this.#sessions.opened.then(
+        () => this.handleHit(callFrames, pause, isChecked),
+        this.#plan.onFailure,
+      );
     if (!condition || isChecked) {
-      onCapture(capturePause(session, callFrames, pause, expression), callFrames);
+      onCapture(session, capturePause(session, callFrames, pause, expression), callFrames);
       return undefined;
     }
     const verdict = session.thread.channel.send('Debugger.evaluateOnCallFrame', {
@@ -79,8 +88,8 @@ export class LineBreakpoint {
         const failure = exceptionDetails && failureOf(exceptionDetails, condition.expression);
         if (!this.#breakpoint || !isSamePause()) return;
         if (failure instanceof NotDefined || hasCode(failure, 'side-effects')) this.#plan.onFailure(failure);
-        else if (!failure && result.value === true) onCapture(finish, callFrames);
-        else this.#trust();
+        else if (!failure && result.value === true) onCapture(session, finish, callFrames);
+        else this.#trust(session);
       },
       (error: unknown) => {
         const failure = explained(error, condition.expression);
@@ -91,8 +100,8 @@ export class LineBreakpoint {
     return undefined;
   }
 
-  #trust(): void {
-    this.#session.remote.post('discard', null).catch(ignored('discarding a capture'));
+  #trust(session: ThreadSession): void {
+    session.remote.post('discard', null).catch(ignored('discarding a capture'));
     if (this.#isTrusted || !this.#plan.condition?.expression.onlyReads) return;
     this.#isTrusted = true;
     this.arm();

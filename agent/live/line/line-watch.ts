@@ -8,8 +8,8 @@ import type { CallFrames } from '../../debugger/breakpoints.js';
 import { FOREIGN } from '../../debugger/pauses.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import { isRefusal } from '../../protocol/session.js';
-import type { Capture } from '../capture.js';
 import type { Expression } from '../subject/expression.js';
+import { ThreadState } from '../thread-state.js';
 import {
   type BreakpointSite,
   breakpointSitesIn,
@@ -17,6 +17,8 @@ import {
   matchesAmong,
   noSuchLine,
 } from './breakpoint-sites.js';
+import type { CaptureSessions } from './capture-sessions.js';
+import type { Hits } from './hits.js';
 import { LineBreakpoint, type LineBreakpointPlan } from './line-breakpoint.js';
 import { escapeRegex, type Place } from './place.js';
 
@@ -28,16 +30,16 @@ export interface LineRequest {
 
 /** Waits for one thread to run a line, in a file that may not be loaded yet. */
 export class LineWatch {
-  readonly hit: Promise<Capture>;
+  /** Rejects if the line can't be watched. It never resolves: the runs go to `hits`. */
+  readonly failure: Promise<never>;
   /** The source maps that were no use, each as '<script> is stale' or the like. */
   readonly mapProblems = new Set<string>();
   /** The thread has loaded the file. */
   hasFile = false;
-  /** The line has run, and `hit` is on its way. */
-  isHit = false;
   readonly #session: ThreadSession;
   readonly #request: LineRequest;
-  #resolve: (capture: Capture) => void = () => {};
+  readonly #hits: Hits;
+  readonly #captureSessions: CaptureSessions;
   #reject: (error: unknown) => void = () => {};
   #breakpoints: LineBreakpoint[] = [];
   readonly #onScriptLoad = (): Promise<void> => this.#readNew();
@@ -46,13 +48,15 @@ export class LineWatch {
   #stopListening = (): void => {};
   #isStopped = false;
 
-  constructor(session: ThreadSession, request: LineRequest) {
+  constructor(session: ThreadSession, request: LineRequest, hits: Hits, captureSessions: CaptureSessions) {
+    this.#hits = hits;
+    this.#captureSessions = captureSessions;
     this.#session = session;
     this.#request = request;
-    this.hit = new Promise((resolve, reject) => {
-      [this.#resolve, this.#reject] = [resolve, reject];
+    this.failure = new Promise((_, reject) => {
+      this.#reject = reject;
     });
-    this.hit.catch(ignored('a wait for a line that nothing awaits yet'));
+    this.failure.catch(ignored('a wait for a line that nothing awaits yet'));
     void session.thread.channel.ended.then(this.#reject);
   }
 
@@ -164,22 +168,26 @@ export class LineWatch {
     warnings: (callFrames: CallFrames) => Promise<Warning[]>,
     plan: Omit<LineBreakpointPlan, 'onCapture' | 'onFailure'>,
   ): LineBreakpoint {
-    const onCapture: LineBreakpointPlan['onCapture'] = (finish, callFrames) => {
-      this.isHit = true;
-      this.#disarm();
-      this.#stopWaitingForFile();
-      finish().then(
-        (capture) =>
-          warnings(callFrames).then((notes) => this.#resolve({ ...capture, warnings: notes }), this.#reject),
-        (error: unknown) => {
-          this.isHit = false;
-          // Somebody ended the pause before we had read it.
-          if (!isRefusal(error) || this.#isStopped) this.#reject(error);
-          else for (const breakpoint of this.#breakpoints) breakpoint.arm();
-        },
+    const onCapture: LineBreakpointPlan['onCapture'] = (session, finish, callFrames) => {
+      // Another thread has made the last run that was wanted.
+      if (!this.#hits.wantsMore) return;
+      const capturing = finish().then(
+        async (capture) => new ThreadState(session, { ...capture, warnings: await warnings(callFrames) }),
       );
+      this.#hits.add(capturing).catch((error: unknown) => {
+        // Somebody ended the pause before we had read it.
+        if (!isRefusal(error) || this.#isStopped) this.#reject(error);
+        else for (const breakpoint of this.#breakpoints) breakpoint.arm();
+      });
+      this.#stopWaitingForFile();
+      if (!this.#hits.wantsMore) this.#disarm();
+      this.#captureSessions.advance();
     };
-    return new LineBreakpoint(this.#session, { ...plan, onCapture, onFailure: this.#reject });
+    return new LineBreakpoint(this.#session.thread, this.#captureSessions, {
+      ...plan,
+      onCapture,
+      onFailure: this.#reject,
+    });
   }
 
   #scriptOf([top]: CallFrames): ListedScript | undefined {
