@@ -21,7 +21,7 @@ class SnapshotTarget implements Unchecked {
     if ('objectId' in subject) {
       throw unsupported('An objectId belongs to a connection, and a snapshot has none. Use a heapId.');
     }
-    if (options.at !== undefined || options.if !== undefined) {
+    if (options.at !== undefined) {
       throw unsupported(
         'Nothing runs in a snapshot, so there is no line to wait for. Leave out --at and --if, or attach to the process.',
       );

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { isDependency } from '../../../src/resolve/naming-rule.js';
+import type { ZeroBased } from '../../../src/source/lines.js';
 import { EDGE, type HeapGraph, NODE, NONE } from './heap-graph.js';
 
 /** Whose code a script is. `hidden` is Node's or autoname's own, whose variables are never names. */
@@ -13,11 +14,21 @@ export interface Script {
   hasSourceMap: boolean;
 }
 
+/** Where V8 says that a function starts, in the code that ran. Lines and columns count from 0. */
+export interface FunctionLocation extends ZeroBased {
+  script: Script;
+  /** One of the function's closures. */
+  closure: number;
+}
+
 const HIDDEN = /^(node|autoname):|[\\/]node_modules[\\/]autoname[\\/]dist[\\/]/;
 
 export class Scripts {
   readonly #graph: HeapGraph;
   readonly #known = new Map<number, Script>();
+  #locations:
+    | { byShared: Map<number, FunctionLocation>; byScript: Map<Script, FunctionLocation[]> }
+    | undefined;
 
   constructor(graph: HeapGraph) {
     this.#graph = graph;
@@ -46,6 +57,31 @@ export class Scripts {
     return script;
   }
 
+  locationOf(closure: number): FunctionLocation | undefined {
+    return this.#located().byShared.get(this.#graph.field(closure, 'shared'));
+  }
+
+  /** For each script that has live functions, where they start. */
+  get locations(): ReadonlyMap<Script, readonly FunctionLocation[]> {
+    return this.#located().byScript;
+  }
+
+  #located(): { byShared: Map<number, FunctionLocation>; byScript: Map<Script, FunctionLocation[]> } {
+    if (this.#locations) return this.#locations;
+    const byShared = new Map<number, FunctionLocation>();
+    const byScript = new Map<Script, FunctionLocation[]>();
+    this.#graph.forEachLocation((closure, line, column) => {
+      const shared = this.#graph.field(closure, 'shared');
+      const script = byShared.has(shared) ? undefined : this.ofShared(shared);
+      if (!script) return;
+      const location = { script, closure, line, column };
+      byShared.set(shared, location);
+      if (!byScript.get(script)?.push(location)) byScript.set(script, [location]);
+    });
+    this.#locations = { byShared, byScript };
+    return this.#locations;
+  }
+
   #read(node: number): Script {
     const graph = this.#graph;
     const name = graph.field(node, 'name');
@@ -58,7 +94,7 @@ export class Scripts {
 }
 
 /** Code with no file is mostly what libraries generate: routers, validators, templates. */
-function ownerOf(file: string | null): Owner {
+export function ownerOf(file: string | null): Owner {
   if (file !== null && HIDDEN.test(file)) return 'hidden';
   return file === null || isDependency(file) ? 'dependency' : 'program';
 }

@@ -15,6 +15,8 @@ export interface Scope {
   owner: Owner;
   /** `null` for a block: its function may have no context, and the next one out is then another's. */
   functionName: string | null;
+  /** The function whose own scope it is, or `NONE` if that is gone or this is a block. */
+  closure: number;
   /** A function that is written inside it, or `NONE`. */
   witness: number;
   /** How many scopes with contexts lie around it. */
@@ -123,6 +125,7 @@ export class Scopes {
       script,
       owner,
       functionName,
+      closure: own,
       witness,
       depth: outer ? outer.depth + 1 : 0,
     };

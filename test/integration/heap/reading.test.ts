@@ -5,6 +5,7 @@ import { beforeAll, expect, test } from 'vitest';
 import type { Progress } from '../../../dist/agent/api.js';
 import { SnapshotLookup } from '../../../dist/agent/heap/query/lookup.js';
 import { SnapshotReader } from '../../../dist/agent/heap/read/snapshot-reader.js';
+import { publicReport } from '../../../dist/agent/report/detailed-report.js';
 import type { Report } from '../../../dist/src/results.js';
 import { project, run } from '../../support/processes.mjs';
 import { openSnapshot, program, writeSnapshot } from '../../support/snapshots.js';
@@ -77,7 +78,7 @@ test('reads a snapshot that is split anywhere', async () => {
   const graph = reader.end();
   const { strings }: Document = JSON.parse(text);
   expect(strings.filter((string, id) => graph.strings.text(id) !== string)).toEqual([]);
-  expect(await new SnapshotLookup(graph).answer(SESSIONS, {})).toEqual(expected);
+  expect(publicReport(await new SnapshotLookup(graph).answer(SESSIONS, {}))).toEqual(expected);
 });
 
 test('a reader keeps a failure for its end', () => {
@@ -158,5 +159,7 @@ test('stops reading when cancelled, or when the time given is up', async () => {
   await expect(openSnapshot(file, { signal: controller.signal, onProgress })).rejects.toMatchObject({
     code: 'aborted',
   });
-  await expect(openSnapshot(file, { timeoutMs: 0 })).rejects.toMatchObject({ code: 'timeout' });
+  await expect(openSnapshot(file, { timeoutMs: Number.MIN_VALUE })).rejects.toMatchObject({
+    code: 'timeout',
+  });
 });

@@ -54,7 +54,7 @@ test('refuses what needs a process', async () => {
   await expect(target.lookup({ expression: 'admin' }, { at: 'leak.cjs:3' })).rejects.toMatchObject(
     unsupported,
   );
-  await expect(target.lookup({ expression: 'admin' }, { if: 'true' })).rejects.toMatchObject(unsupported);
+  await expect(target.lookup({ expression: 'admin' }, { if: 'true' })).rejects.toThrow(TypeError);
   await expect(target.send('Runtime.enable')).rejects.toMatchObject(unsupported);
 });
 

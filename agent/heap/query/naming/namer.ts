@@ -11,9 +11,9 @@ import { printable } from '../../../report/path-text.js';
 import { NONE } from '../../graph/heap-graph.js';
 import { describe, hasIdentity } from '../../graph/values.js';
 import type { HeapIndex } from '../../heap-index.js';
+import { candidateFor } from '../../scopes/candidates.js';
 import { Declarations } from '../../scopes/declarations.js';
 import type { Variable } from '../../scopes/variables.js';
-import { candidateFor } from './candidates.js';
 import { Paths } from './paths.js';
 import { findRoots, type Root, type Roots } from './roots.js';
 import { type Link, Routes } from './routes.js';
@@ -121,8 +121,8 @@ export class Namer {
         paths: [],
         warnings: [noIdentityWarning(object.description)],
       };
-    const candidate = candidateFor(variable, this.#declarations);
-    candidate.binding.evidence = 'source';
+    const found = candidateFor(variable, this.#declarations);
+    const candidate = { ...found, binding: { ...found.binding, evidence: 'source' as const } };
     return {
       object,
       candidates: [candidate],
