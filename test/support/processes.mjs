@@ -27,7 +27,7 @@ export function onCleanUp(action) {
 }
 
 export async function cleanUp() {
-  while (cleanUps.length > 0) await cleanUps.pop()();
+  for (const action of cleanUps.splice(0).reverse()) await action();
 }
 
 /** `file:line` of the line that ends with the comment `// @mark`. */
