@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { attached, only, written } from '../support/agent.js';
-import { expectUnharmed, LONG, startTicking, visit } from '../support/faults.js';
+import { expectUnharmed, LONG, lookUpOnce, startTicking } from '../support/faults.js';
 import { startInspected } from '../support/processes.mjs';
 import { proxyTo } from '../support/proxy.js';
 
@@ -16,7 +16,7 @@ const startBoxes = () => startInspected([written(BOXES).main]);
 test('a slow link gives the same answer', async () => {
   const program = await startTicking();
   const proxy = await proxyTo(program.url, () => delay(15));
-  expect(await visit(proxy.url)).toBe('job');
+  expect(await lookUpOnce(proxy.url)).toBe('job');
   await expectUnharmed(program);
 });
 

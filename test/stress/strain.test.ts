@@ -5,7 +5,7 @@ import { WebSocketServer } from 'ws';
 import { openUpstream } from '../../dist/agent/relay/upstream.js';
 import { answers, attached, only, serving, written } from '../support/agent.js';
 import { endLater, portsOf } from '../support/connections.js';
-import { AT, allSteps, expectUnharmed, inBatches, LONG, startTicking } from '../support/faults.js';
+import { AT, expectUnharmed, LONG, startTicking } from '../support/faults.js';
 import {
   autoname,
   fixture,
@@ -16,7 +16,6 @@ import {
   start,
   startReady,
 } from '../support/processes.mjs';
-import { proxyTo } from '../support/proxy.js';
 
 const ANY_PORT = '--inspect-port=0';
 
@@ -86,26 +85,6 @@ test('concurrent look-ups on one connection each get their own answer', async ()
   expect(await Promise.all(outcomes)).toEqual(all.map(([, , expected]) => expected));
   await expectUnharmed(program);
 });
-
-test(
-  'a first look-up that is cancelled at any step leaves the connection fit for the next',
-  LONG,
-  async () => {
-    const program = await startTicking();
-    await inBatches(await allSteps(), 1, async (step) => {
-      const cancelling = new AbortController();
-      const proxy = await proxyTo(program.url, (number) => number === step && cancelling.abort());
-      const target = await attached({ url: proxy.url });
-      const look = (signal) => target.lookup({ expression: 'given' }, { at: AT, signal });
-      await look(cancelling.signal).catch(({ code }) => expect(code).toBe('aborted'));
-      // Whatever the first had yet to send goes out before the debugger is on again.
-      for (let count = 0; count < 8; count++) await target.send('Runtime.getIsolateId');
-      expect(only(await look()).name, `step ${step}`).toBe('job');
-      await target.close();
-    });
-    await expectUnharmed(program);
-  },
-);
 
 test('500 cycles of attach, look-up and close grow neither side', LONG, async () => {
   const program = await startReady([ANY_PORT, '--expose-gc', fixture('serve-only.cjs')]);

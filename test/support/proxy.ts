@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { WebSocketServer } from 'ws';
 import { openUpstream } from '../../dist/agent/relay/upstream.js';
 import { onCleanUp } from './processes.mjs';
@@ -12,6 +12,8 @@ export async function proxyTo(url, onStep, { lagMs = 0 } = {}) {
   const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
   const sessions = [];
   const methods = [];
+  const pauses = new EventEmitter();
+  let isPaused = false;
   server.on('connection', (client) => {
     let [isGarbling, isLosing] = [false, false];
     const faults = {
@@ -28,12 +30,21 @@ export async function proxyTo(url, onStep, { lagMs = 0 } = {}) {
       socket.on('close', () => client.terminate());
       const pass = (data) =>
         isLosing || client.send(isGarbling ? data.subarray(0, -2) : data, { binary: false });
-      socket.on('message', (data) => (lagMs > 0 ? setTimeout(pass, lagMs, data) : pass(data)));
+      socket.on('message', (data) => {
+        const [, event] =
+          /^\{"method":"Debugger\.(paused|resumed)"/.exec(data.toString('latin1', 0, 30)) ?? [];
+        if (event) isPaused = event === 'paused';
+        if (event) pauses.emit(event);
+        if (lagMs > 0) setTimeout(pass, lagMs, data);
+        else pass(data);
+      });
     }, faults.cut);
     client.on('message', (data) => {
       queue = queue.then(async () => {
         const { method } = JSON.parse(data);
-        if (method !== 'Runtime.awaitPromise') await onStep(methods.push(method), faults);
+        // These are acknowledgements, whose number depends on timing. Only the first is a step.
+        if (method !== 'Runtime.awaitPromise' || !methods.includes(method))
+          await onStep(methods.push(method), faults);
         if (!isLosing) (await opening.catch(() => {}))?.socket.send(data, { binary: false });
       });
     });
@@ -56,5 +67,7 @@ export async function proxyTo(url, onStep, { lagMs = 0 } = {}) {
     url: `ws://127.0.0.1:${server.address().port}/`,
     methods,
     disconnected: () => Promise.all(sessions),
+    /** Resolves once the target is paused, which may be now. */
+    paused: async () => isPaused || once(pauses, 'paused'),
   };
 }

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { WriteQueue } from '../../../dist/agent/debugger/write-queue.js';
 import { openUpstream } from '../../../dist/agent/relay/upstream.js';
 import { attached } from '../../support/agent.js';
-import { expectUnharmed, startTicking, visit } from '../../support/faults.js';
+import { expectUnharmed, lookUpOnce, startTicking } from '../../support/faults.js';
 import { onCleanUp } from '../../support/processes.mjs';
 
 /** Passes each write on in two, cut at the last multiple of 16 bytes before its end. */
@@ -45,7 +45,7 @@ const lengthOf = (text) => ({ expression: `'${text}'.length` });
 
 test('a look-up through a tunnel that cuts its messages leaves the target whole', async () => {
   const program = await startTicking();
-  expect(await visit(await tunnelTo(program.url))).toBe('job');
+  expect(await lookUpOnce(await tunnelTo(program.url))).toBe('job');
   await expectUnharmed(program);
 });
 
