@@ -2,36 +2,13 @@ import { randomInt } from 'node:crypto';
 import type { Protocol } from 'devtools-protocol';
 import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
-import { awaitingSites } from '../../src/resolve/awaiters.js';
-import { callSitesIn } from '../../src/resolve/call-sites.js';
 import { TRANSFER_KEY } from '../../src/resolve/context-transfer.js';
-import { createProbe, marksLostVariables } from '../../src/resolve/probe.js';
 import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
-import { readFilesWith } from '../../src/source/disk.js';
-import { createClosures } from '../injected/closures.js';
 import { createRealm } from '../injected/host.js';
-import { createInstances } from '../injected/instances.js';
-import { createKeepAlive } from '../injected/keep-alive.js';
-import { createMembers } from '../injected/members.js';
-import { createPaths } from '../injected/paths.js';
-import { createSearch, type Parts } from '../injected/search.js';
+import { PARTS } from '../injected/parts.js';
 import { createSearchRegistry } from '../injected/search-registry.js';
 import type { Channel } from '../protocol/channel.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode, failureInTarget, resultOf } from './injected-calls.js';
-
-const PARTS: Parts = {
-  awaitingSites,
-  callSitesIn,
-  createClosures,
-  createInstances,
-  createMembers,
-  createPaths,
-  createProbe,
-  createKeepAlive,
-  createSearch,
-  marksLostVariables,
-  readFilesWith,
-};
 
 /** The start of the URL of each toolbox's scripts, ours or another autoname's. */
 export const INJECTED_CODE_URL = `${AUTONAME_SCHEME}injected/`;
