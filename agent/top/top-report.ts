@@ -1,0 +1,61 @@
+import type { Holder, Warning } from '../../src/results.js';
+
+/** `rest` sums the holders that `limit` left out. The last three are the memory that no holder accounts for. */
+export type TopRowKind = 'holder' | 'rest' | 'code' | 'node' | 'v8';
+
+/** A holder, and the memory that would be freed with it. Each byte of the heap is in one row. */
+export interface TopRow {
+  /** Several if they hold the memory together, so that it is freed only when all of them let go. */
+  holders: Holder[];
+  kind: TopRowKind;
+  bytes: number;
+  /** How many objects make up `bytes`, as a heap snapshot counts them: strings and V8's own are included. */
+  count: number;
+  /** The change since the earlier snapshot, if there is one. */
+  growthBytes?: number;
+  growthCount?: number;
+  /** For a holder in a worker thread. */
+  threadId?: number;
+  /** For a holder in one of several processes. */
+  pid?: number;
+}
+
+/** What holds a heap's memory. */
+export interface TopReport {
+  /** Largest first, or in order of growth. The rows that are no holder's come last. */
+  rows: TopRow[];
+  /** The sum of the rows. */
+  totalBytes: number;
+  warnings: Warning[];
+}
+
+/** One step of a holder's chain. The first is where the chain starts. */
+export interface ChainPiece {
+  text: string;
+  file: string | null;
+  line: number | null;
+}
+
+/** A share of a row's memory: one of the holder's properties, or the objects of one class. */
+export interface Portion {
+  name: string;
+  bytes: number;
+  count: number;
+  growthBytes?: number;
+  portions?: Portion[];
+}
+
+/** A row with what only the HTML page shows. */
+export interface DetailedTopRow extends TopRow {
+  /** The chain of each holder. */
+  chains: ChainPiece[][];
+  portions: Portion[];
+}
+
+export interface DetailedTopReport extends TopReport {
+  rows: DetailedTopRow[];
+}
+
+export function publicTopReport({ rows, totalBytes, warnings }: DetailedTopReport): TopReport {
+  return { rows: rows.map(({ chains: _chains, portions: _portions, ...row }) => row), totalBytes, warnings };
+}
