@@ -2,8 +2,18 @@
 export const SNAPSHOT_LIMITS = {
   /** A heap snapshot's header is about 1 kB. One far larger is not worth holding in memory to find out. */
   snapshotHeaderBytes: 1024 * 1024,
+  /** The numbers in one row of a snapshot's tables. No version of V8 has written a tenth as many. */
+  snapshotRowFields: 256,
   /** Room made for a snapshot of unknown size on its header's word alone. More is made as data arrives. */
   snapshotTrustedBytes: 64 * 1024 * 1024,
-  /** A script is parsed for declaration lines up to this size. Its syntax tree takes some 30 times as much. */
-  snapshotSourceBytes: 4 * 1024 * 1024,
+  /** All the strings of a snapshot together. Offsets into them are kept in 32 bits. */
+  snapshotStringsBytes: 2 ** 32 - 1,
+  /** The part of one string that is read. V8 writes 1,024 characters, of at most 6 bytes each. */
+  snapshotStringBytes: 8 * 1024,
+  /** One object's size. A Buffer may exceed 4 GB, but no machine has this much memory for one. */
+  snapshotObjectBytes: 2 ** 44,
+  /** Snapshots shrink 5 to 10 times under gzip, and files made to exhaust memory about 1,000 times. */
+  snapshotGzipRatio: 300,
+  /** Gzip data may expand to this size at any ratio, since so little does no harm. */
+  snapshotGzipFreeBytes: 32 * 1024 * 1024,
 } as const;

@@ -32,7 +32,7 @@ export const EDGE = {
 
 export const NODE_TYPE_BITS = 4;
 export const EDGE_TYPE_BITS = 3;
-const NODE_TYPE_MASK = 2 ** NODE_TYPE_BITS - 1;
+export const NODE_TYPE_MASK = 2 ** NODE_TYPE_BITS - 1;
 const EDGE_TYPE_MASK = 2 ** EDGE_TYPE_BITS - 1;
 
 /** No node. It has no edges, so look-ups can be chained with one check at the end. */
@@ -43,6 +43,8 @@ export interface Columns {
   nodeKinds: Uint32Array;
   nodeIds: Uint32Array;
   nodeSizes: Uint32Array;
+  /** The sizes that 32 bits cannot hold, by node. Their place in `nodeSizes` has all its bits set. */
+  largeSizes: ReadonlyMap<number, number>;
   /** A node's edges run up to the next node's first. */
   firstEdges: Uint32Array;
   edgeLabels: Uint32Array;
@@ -93,8 +95,10 @@ export class HeapGraph {
     return this.#columns.nodeIds.indexOf(heapId);
   }
 
+  /** The node's own size, without what it refers to. */
   bytes(node: number): number {
-    return node === NONE ? 0 : (this.#columns.nodeSizes[node] as number);
+    const bytes = node === NONE ? 0 : (this.#columns.nodeSizes[node] as number);
+    return bytes === 0xffffffff ? (this.#columns.largeSizes.get(node) as number) : bytes;
   }
 
   /** The slots after an array's or a context's map and length. Those with small integers have no edge. */

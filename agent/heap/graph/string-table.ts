@@ -1,8 +1,12 @@
+import { LIMITS } from '../../../src/limits.js';
 import { WORDS, type Word } from './words.js';
 
 export const PAGE_BYTES = 1024 * 1024;
 
 const QUOTE = 0x22;
+const MAX_DIGITS = 10;
+/** The start of a JSON string, up to its closing quote or to an escape that is cut off. */
+const WHOLE_CHARACTERS = /^(?:[^"\\]|\\u[\da-f]{4}|\\[^u])*/i;
 const [UNSEEN, NO_WORD, FIRST_WORD] = [0, 1, 2];
 const WORD_TAGS = new Map<string, number>(WORDS.map((word, index) => [word, index + FIRST_WORD]));
 const WORDS_BY_TAG: readonly (Word | undefined)[] = [undefined, undefined, ...WORDS];
@@ -24,9 +28,7 @@ export class StringTable {
 
   text(id: number): string {
     const start = (this.#starts[id] as number) + 1;
-    let end = (this.#starts[id + 1] as number) - 1;
-    while (end > start && this.#byteAt(end) !== QUOTE) end--;
-    const raw = this.#slice(start, end);
+    const raw = this.#rawText(start, (this.#starts[id + 1] as number) - 1);
     if (!raw.includes('\\')) return raw;
     try {
       return JSON.parse(`"${raw}"`);
@@ -50,11 +52,22 @@ export class StringTable {
   integer(id: number): number {
     const start = (this.#starts[id] as number) + 1;
     let value = 0;
-    for (let at = start; ; at++) {
+    for (let at = start; at <= start + MAX_DIGITS; at++) {
       const byte = this.#byteAt(at);
       if (byte >= 0x30 && byte <= 0x39) value = value * 10 + byte - 0x30;
       else return byte === QUOTE && at > start ? value : -1;
     }
+    return -1;
+  }
+
+  /** The text up to the closing quote, which is at `last` or has only a comma and white space after it. */
+  #rawText(start: number, last: number): string {
+    if (last - start > LIMITS.snapshotStringBytes) {
+      return WHOLE_CHARACTERS.exec(this.#slice(start, start + LIMITS.snapshotStringBytes))?.[0] ?? '';
+    }
+    let end = last;
+    while (end > start && this.#byteAt(end) !== QUOTE) end--;
+    return this.#slice(start, end);
   }
 
   #byteAt(offset: number): number {

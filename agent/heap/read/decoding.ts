@@ -1,6 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { otherKind } from './bad-snapshot.js';
+import { LIMITS } from '../../../src/limits.js';
+import { expandsTooFar, otherKind } from './bad-snapshot.js';
 
 /** A chunk is valid only until the next one is asked for. */
 export type Chunks = AsyncIterableIterator<Uint8Array>;
@@ -21,6 +22,7 @@ const ARCHIVES: readonly (readonly [offset: number, magic: string, kind: string]
   [0, '28b52ffd', 'a zstd archive'],
   [0, 'fd377a58', 'an xz archive'],
   [0, '425a68', 'a bzip2 archive'],
+  [0, GZIP, 'a gzip archive within another'],
   [257, '7573746172', 'a tar archive'],
 ];
 
@@ -52,13 +54,21 @@ async function peek(source: Chunks): Promise<{ head: Buffer; chunks: Chunks }> {
   return { head: start.subarray(0, HEAD_BYTES), chunks: all() };
 }
 
-function gunzipped(source: Chunks): Chunks {
+async function* gunzipped(source: Chunks): Chunks {
   async function* copies(): Chunks {
     for await (const chunk of source) yield Buffer.from(chunk);
   }
   const input = Readable.from(copies(), { objectMode: false });
-  // A failure of either stream destroys the last one, and so reaches its reader.
-  return pipeline(input, createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {})[Symbol.asyncIterator]();
+  const gunzip = createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES });
+  let expanded = 0;
+  // A failure of either stream destroys the last one, and so reaches this loop.
+  for await (const chunk of pipeline(input, gunzip, () => {}) as AsyncIterable<Buffer>) {
+    expanded += chunk.length;
+    if (expanded > Math.max(LIMITS.snapshotGzipFreeBytes, gunzip.bytesWritten * LIMITS.snapshotGzipRatio)) {
+      throw expandsTooFar(LIMITS.snapshotGzipRatio);
+    }
+    yield chunk;
+  }
 }
 
 async function* transcoded(source: Chunks, encoding: string): Chunks {

@@ -1,15 +1,28 @@
-import { EDGE, EDGE_TYPE_BITS, HeapGraph, NODE_TYPE_BITS } from '../graph/heap-graph.js';
+import {
+  EDGE,
+  EDGE_TYPE_BITS,
+  HeapGraph,
+  NODE,
+  NODE_TYPE_BITS,
+  NODE_TYPE_MASK,
+} from '../graph/heap-graph.js';
 import type { StringTable } from '../graph/string-table.js';
-import { damaged } from './bad-snapshot.js';
-import { withRoom } from './column.js';
+import { type BadSnapshot, damaged } from './bad-snapshot.js';
+import { type Expected, withRoom } from './column.js';
 import type { Layout } from './layout.js';
+import { OVERSIZED } from './number-scanner.js';
+
+/** The names of V8's own objects. The memory behind buffers and external strings is native in every version. */
+const INTERNAL = /^(system \/ (?!JSArrayBufferData|ExternalStringData)|(undefined|null|true|false)$)/;
 
 /** Turns rows of numbers into the graph's columns, and checks that they refer only to what exists. */
 export class GraphBuilder {
   readonly layout: Layout;
-  /** The header's count, if the input is large enough to hold that many. */
-  readonly expectedNodes: number;
-  readonly #expectedEdges: number;
+  /** With room for the end of the last node's edges. */
+  readonly expectedNodes: Expected;
+  readonly #expectedEdges: Expected;
+  /** The nodes whose sizes did not fit their column. */
+  readonly #largeNodes: number[] = [];
   #nodeKinds: Uint32Array = new Uint32Array(0);
   #nodeIds: Uint32Array = new Uint32Array(0);
   #nodeSizes: Uint32Array = new Uint32Array(0);
@@ -26,15 +39,20 @@ export class GraphBuilder {
   constructor(layout: Layout, inputBytes: number) {
     this.layout = layout;
     // A number takes at least two bytes, with its comma.
-    this.expectedNodes = Math.min(layout.nodeCount, Math.ceil(inputBytes / 2 / layout.node.width));
-    this.#expectedEdges = Math.min(layout.edgeCount, Math.ceil(inputBytes / 2 / layout.edge.width));
+    const expect = (claimed: number, width: number): Expected => ({
+      claimed,
+      plausible: Math.min(claimed, Math.ceil(inputBytes / 2 / width)),
+    });
+    this.expectedNodes = expect(layout.nodeCount + 1, layout.node.width);
+    this.#expectedEdges = expect(layout.edgeCount, layout.edge.width);
   }
 
   addNodes(numbers: Int32Array, length: number): number {
     const { width, type, name, id, self_size: size, edge_count: edgeCount } = this.layout.node;
     const { nodeTypes } = this.layout;
     const taken = length - (length % width);
-    const [room, expected] = [this.#nodes + taken / width + 1, this.expectedNodes + 1];
+    const [room, expected] = [this.#nodes + taken / width + 1, this.expectedNodes];
+    if (room > expected.claimed) throw tooMany(this.layout.nodeCount, 'objects');
     this.#nodeKinds = withRoom(this.#nodeKinds, room, expected);
     this.#nodeIds = withRoom(this.#nodeIds, room, expected);
     this.#nodeSizes = withRoom(this.#nodeSizes, room, expected);
@@ -48,6 +66,7 @@ export class GraphBuilder {
       this.#nodeKinds[node] = (text << NODE_TYPE_BITS) | ourType;
       this.#nodeIds[node] = numbers[at + id] as number;
       this.#nodeSizes[node] = numbers[at + size] as number;
+      if (numbers[at + size] === OVERSIZED) this.#largeNodes.push(node);
       this.#edgesClaimed += (numbers[at + edgeCount] as number) >>> 0;
       this.#firstEdges[node + 1] = this.#edgesClaimed;
     }
@@ -59,6 +78,7 @@ export class GraphBuilder {
     const { edgeTypes, nodeCount, node } = this.layout;
     const taken = length - (length % width);
     const room = this.#edges + taken / width;
+    if (room > this.layout.edgeCount) throw tooMany(this.layout.edgeCount, 'references');
     this.#edgeLabels = withRoom(this.#edgeLabels, room, this.#expectedEdges);
     this.#edgeTargets = withRoom(this.#edgeTargets, room, this.#expectedEdges);
     const [labels, targets, nodeWidth] = [this.#edgeLabels, this.#edgeTargets, node.width];
@@ -88,6 +108,7 @@ export class GraphBuilder {
       const node = ((numbers[at + object] as number) >>> 0) / this.layout.node.width;
       // Every instance of a class has a location too. Only those of functions are of use.
       if (node < this.#nodes && !HeapGraph.isFunctionKind(this.#nodeKinds[node] as number)) continue;
+      if (!Number.isInteger(node) || node >= this.layout.nodeCount) continue;
       this.#locations = withRoom(this.#locations, this.#locationNumbers + 3);
       this.#locations[this.#locationNumbers++] = node;
       this.#locations[this.#locationNumbers++] = numbers[at + line] as number;
@@ -96,7 +117,7 @@ export class GraphBuilder {
     return taken;
   }
 
-  finish(strings: StringTable): HeapGraph {
+  finish(strings: StringTable, largeSizes: readonly number[]): HeapGraph {
     const { nodeCount, edgeCount } = this.layout;
     if (this.#nodes !== nodeCount || this.#edges !== edgeCount) {
       throw damaged(
@@ -109,14 +130,38 @@ export class GraphBuilder {
     if (strings.count > 2 ** (32 - NODE_TYPE_BITS) || nodeCount > 2 ** (32 - EDGE_TYPE_BITS)) {
       throw damaged('it holds more objects than V8 can write');
     }
+    if (largeSizes.length !== this.#largeNodes.length)
+      throw damaged('"nodes" holds a number that is too large');
+    this.#retypeInternals(strings);
     return new HeapGraph(strings, {
       nodeKinds: this.#nodeKinds.subarray(0, nodeCount),
       nodeIds: this.#nodeIds.subarray(0, nodeCount),
       nodeSizes: this.#nodeSizes,
+      largeSizes: new Map(this.#largeNodes.map((node, at) => [node, largeSizes[at] as number])),
       firstEdges: this.#firstEdges,
       edgeLabels: this.#edgeLabels,
       edgeTargets: this.#edgeTargets,
       locations: this.#locations.subarray(0, this.#locationNumbers),
     });
   }
+
+  /** V8 15 gives the type `native` to the objects of its own that were `hidden` before, such as cells. */
+  #retypeInternals(strings: StringTable): void {
+    const kinds = this.#nodeKinds;
+    const verdicts = new Map<number, boolean>();
+    for (let node = 0; node < this.#nodes; node++) {
+      const kind = kinds[node] as number;
+      if ((kind & NODE_TYPE_MASK) !== NODE.native) continue;
+      let isInternal = verdicts.get(kind);
+      if (isInternal === undefined) {
+        isInternal = INTERNAL.test(strings.text(kind >>> NODE_TYPE_BITS));
+        verdicts.set(kind, isInternal);
+      }
+      if (isInternal) kinds[node] = kind - NODE.native + NODE.hidden;
+    }
+  }
+}
+
+function tooMany(promised: number, things: string): BadSnapshot {
+  return damaged(`its header promises ${promised} ${things}, but it holds more`);
 }

@@ -1,3 +1,4 @@
+import { LIMITS } from '../../../src/limits.js';
 import { EDGE, NODE } from '../graph/heap-graph.js';
 import { damaged, otherKind } from './bad-snapshot.js';
 
@@ -15,9 +16,6 @@ export interface Layout {
   nodeTypes: Uint8Array;
   edgeTypes: Uint8Array;
 }
-
-/** No version of V8 has written a tenth as many. */
-const MAX_FIELDS = 256;
 
 export function readLayout(header: unknown): Layout {
   const meta = member(header, 'meta');
@@ -48,7 +46,8 @@ function count(header: unknown, key: string): number {
 
 function row<Field extends string>(meta: unknown, key: string, fields: readonly Field[]): Row<Field> {
   const names = member(meta, key);
-  if (!Array.isArray(names) || names.length > MAX_FIELDS) throw damaged(`its header has no valid "${key}"`);
+  if (!Array.isArray(names) || names.length > LIMITS.snapshotRowFields)
+    throw damaged(`its header has no valid "${key}"`);
   const missing = fields.find((field) => !names.includes(field));
   if (missing) throw damaged(`its header's "${key}" lacks "${missing}"`);
   const places = Object.fromEntries(fields.map((field) => [field, names.indexOf(field)]));

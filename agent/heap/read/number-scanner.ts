@@ -3,6 +3,12 @@ import { BYTE, isSpace, type Scanner, UNFINISHED } from './scanner.js';
 /** Small enough to stay in the processor's cache between being filled and being read. */
 const BATCH_NUMBERS = 16 * 1024;
 
+/** Stands in a batch for a number that 32 bits cannot hold. */
+export const OVERSIZED = -1;
+const MAX_NUMBER = 2 ** 32 - 2;
+/** One more digit keeps a number up to this within 31 bits. */
+const MAX_PLAIN = 99_999_999;
+
 /** Takes whole rows from the start of `numbers`, and gives how many numbers that was. */
 export type RowSink = (numbers: Int32Array, length: number) => number;
 
@@ -10,11 +16,13 @@ export interface NumberListeners {
   onRows: RowSink;
   /** `leftOver` numbers did not fill a row. */
   onEnd(leftOver: number): void;
+  /** The next `OVERSIZED` in the rows stands for this number. */
+  onOversized(value: number): void;
   onStray(byte: number): never;
 }
 
 /**
- * Reads an array of integers, from after its `[`. They wrap at 32 bits, which is what V8's own writer does:
+ * Reads an array of integers, from after its `[`. A batch holds their low 32 bits, to be read as unsigned:
  * Node 26 writes the element index 4,000,000,000 as a negative number.
  */
 export class NumberScanner implements Scanner {
@@ -32,24 +40,25 @@ export class NumberScanner implements Scanner {
   scan(bytes: Uint8Array, from: number): number {
     let at = from;
     while (at < bytes.length) {
-      if (!this.#negative) at = this.#scanPlain(bytes, at);
+      if (!this.#negative && this.#value <= MAX_PLAIN) at = this.#scanPlain(bytes, at);
       if (this.#length === BATCH_NUMBERS) this.#flush();
       else if (at < bytes.length && this.#takeByte(bytes[at++] as number)) return at;
     }
     return UNFINISHED;
   }
 
-  /** Most of a file passes through this loop. It stops at anything but digits, commas and white space. */
+  /** Most of a file passes through this loop. It takes only short numbers, commas and white space. */
   #scanPlain(bytes: Uint8Array, from: number): number {
     const batch = this.#batch;
     const end = bytes.length;
     let length = this.#length;
-    let value = this.#value;
+    let value = this.#value | 0;
     let hasDigits = this.#hasDigits;
     let at = from;
     for (; at < end; at++) {
       const byte = bytes[at] as number;
       if (byte >= 0x30 && byte <= 0x39) {
+        if (value > MAX_PLAIN) break;
         value = (Math.imul(value, 10) + byte - 0x30) | 0;
         hasDigits = true;
       } else if (byte === 0x2c) {
@@ -68,7 +77,7 @@ export class NumberScanner implements Scanner {
   /** True at the end of the array. */
   #takeByte(byte: number): boolean {
     if (byte >= BYTE.zero && byte <= BYTE.zero + 9) {
-      this.#value = (this.#value * 10 + byte - BYTE.zero) | 0;
+      this.#value = this.#value * 10 + byte - BYTE.zero;
       this.#hasDigits = true;
     } else if (byte === BYTE.minus && !this.#hasDigits) this.#negative = true;
     else if (byte === BYTE.comma && this.#hasDigits) this.#push();
@@ -82,7 +91,9 @@ export class NumberScanner implements Scanner {
   }
 
   #push(): void {
-    this.#batch[this.#length++] = this.#negative ? -this.#value : this.#value;
+    const value = this.#negative ? -this.#value : this.#value;
+    if (this.#value > MAX_NUMBER) this.#listeners.onOversized(value);
+    this.#batch[this.#length++] = this.#value > MAX_NUMBER ? OVERSIZED : value;
     this.#value = 0;
     this.#hasDigits = false;
     this.#negative = false;

@@ -1,6 +1,7 @@
+import { LIMITS } from '../../../src/limits.js';
 import type { HeapGraph } from '../graph/heap-graph.js';
 import type { StringTable } from '../graph/string-table.js';
-import { damaged, otherKind } from './bad-snapshot.js';
+import { damaged, otherEngine, otherKind } from './bad-snapshot.js';
 import { GraphBuilder } from './graph-builder.js';
 import { readLayout } from './layout.js';
 import { NumberScanner } from './number-scanner.js';
@@ -27,6 +28,8 @@ export class Sections {
   readonly #seen = new Set<string>();
   /** Numbers that came before the header, which says what they mean. */
   readonly #early = new Map<Table, Int32Array[]>();
+  /** The sizes of 4 GB or more, in the order of their objects. */
+  readonly #largeSizes: number[] = [];
   #builder: GraphBuilder | undefined;
   #strings: StringTable | undefined;
 
@@ -44,12 +47,13 @@ export class Sections {
     if (key !== 'strings' && !Object.hasOwn(ADD_ROWS, key)) return undefined;
     this.#note(key);
     if (key !== 'strings') return this.#openTable(key as Table);
-    return new StringScanner(this.#builder?.expectedNodes ?? 0, (strings) => {
+    return new StringScanner(this.#builder?.expectedNodes.plausible ?? 0, (strings) => {
       this.#strings = strings;
     });
   }
 
   openValue(key: string): Scanner {
+    if (!this.#builder && key === 'nodeClassNames') throw otherEngine('Bun or Safari');
     const kind = this.#builder ? undefined : OTHER_KINDS.get(key);
     if (kind) throw otherKind(kind);
     if (key !== 'snapshot') return new ValueScanner();
@@ -60,7 +64,7 @@ export class Sections {
   finish(): HeapGraph {
     if (!this.#builder) throw otherKind('JSON of another kind');
     if (!this.#strings) throw damaged('it has no "strings"');
-    return this.#builder.finish(this.#strings);
+    return this.#builder.finish(this.#strings, this.#largeSizes);
   }
 
   #note(key: string): void {
@@ -79,6 +83,11 @@ export class Sections {
         return length;
       },
       onEnd: (leftOver) => checkWhole(table, leftOver),
+      onOversized: (value) => {
+        if (table === 'nodes' && value > 0 && value <= LIMITS.snapshotObjectBytes)
+          this.#largeSizes.push(value);
+        else throw damaged(`"${table}" holds a number that is too large`);
+      },
       onStray: (byte) => {
         if (builder) throw damaged(`"${table}" holds something other than whole numbers`);
         throw otherKind(table === 'nodes' && byte === BYTE.openBrace ? CPU_PROFILE : 'JSON of another kind');

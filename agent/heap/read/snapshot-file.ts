@@ -1,4 +1,3 @@
-import { type FileHandle, type FileReadResult, open } from 'node:fs/promises';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import { ignored } from '../../../src/trace.js';
@@ -8,69 +7,70 @@ import { FileDeadline } from '../file-deadline.js';
 import type { HeapGraph } from '../graph/heap-graph.js';
 import { BadSnapshot, cutOff, damaged, otherKind } from './bad-snapshot.js';
 import { type Chunks, decoded } from './decoding.js';
+import { checkDialect } from './dialect.js';
 import { DocumentScanner } from './document-scanner.js';
+import { type Input, inputName, openInput } from './input.js';
 
-const READ_BYTES = 1024 * 1024;
 /** Snapshots shrink 5 to 10 times under gzip. */
-const GZIP_RATIO = 10;
+const USUAL_GZIP_RATIO = 10;
 
-/** Reads a snapshot from a file or a pipe without ever holding its text. */
+/** Reads a snapshot from a file or a pipe, or for `-` from standard input, without ever holding its text. */
 export async function readSnapshotFile(file: string, options: WaitOptions): Promise<HeapGraph> {
-  const deadline = new FileDeadline(options, `Reading ${printable(file)}`);
-  const reading = open(file, 'r').then((handle) =>
-    read(handle, file, deadline, options).finally(() => handle.close()),
-  );
+  const message = `Reading ${inputName(file)}`;
+  const deadline = new FileDeadline(options, message);
+  const opening = openInput(file);
+  const onRead = (done: number, total: { total?: number }): void =>
+    options.onProgress?.({ stage: 'snapshot', message, done, ...total });
   try {
-    return await deadline.race(reading);
+    return await deadline.race(opening.then((input) => read(input, deadline, onRead)));
   } catch (error) {
-    throw explained(error, printable(file));
+    throw explained(error, inputName(file));
+  } finally {
+    // A named pipe does not open until it has a writer, so this is not waited for.
+    opening.then((input) => input.close()).catch(ignored('closing a snapshot'));
   }
 }
 
 async function read(
-  handle: FileHandle,
-  file: string,
+  { stats, chunks: raw }: Input,
   deadline: FileDeadline,
-  { onProgress }: WaitOptions,
+  onRead: (done: number, total: { total?: number }) => void,
 ): Promise<HeapGraph> {
-  const stats = await handle.stat();
   if (stats.isDirectory()) throw otherKind('a directory');
-  const message = `Reading ${printable(file)}`;
   const total = stats.isFile() ? { total: stats.size } : {};
-
-  const { chunks, compressed } = await decoded(
-    fileChunks(handle, (done) => onProgress?.({ stage: 'snapshot', message, done, ...total })),
-  );
-  const size = stats.isFile() ? stats.size * (compressed ? GZIP_RATIO : 1) : LIMITS.snapshotTrustedBytes;
+  const { chunks, compressed } = await decoded(counted(raw, (done) => onRead(done, total)));
+  const size = stats.isFile()
+    ? stats.size * (compressed ? USUAL_GZIP_RATIO : 1)
+    : LIMITS.snapshotTrustedBytes;
   const document = new DocumentScanner(size);
   for await (const chunk of chunks) {
     deadline.check();
     document.write(chunk);
   }
-  return document.end();
+  const graph = document.end();
+  checkDialect(graph);
+  return graph;
 }
 
-/** Fills one buffer while the other is being scanned. */
-async function* fileChunks(handle: FileHandle, onRead: (bytes: number) => void): Chunks {
-  const buffers = [Buffer.alloc(READ_BYTES), Buffer.alloc(READ_BYTES)];
-  const readNext = (): Promise<FileReadResult<Buffer>> => {
-    const reading = handle.read(buffers.reverse()[0] as Buffer, 0, READ_BYTES, null);
-    // If scanning fails, nobody waits for the read ahead.
-    reading.catch(ignored('a read that nothing awaits any more'));
-    return reading;
-  };
-  for (let done = 0, reading = readNext(); ; ) {
+async function* counted(chunks: Chunks, onRead: (bytes: number) => void): Chunks {
+  let done = 0;
+  onRead(done);
+  for await (const chunk of chunks) {
+    yield chunk;
+    done += chunk.length;
     onRead(done);
-    const { buffer, bytesRead } = await reading;
-    if (bytesRead === 0) return;
-    done += bytesRead;
-    reading = readNext();
-    yield buffer.subarray(0, bytesRead);
   }
 }
 
 function explained(error: unknown, file: string): unknown {
   if (error instanceof BadSnapshot) return error.about(file);
+  if (error instanceof RangeError && /allocation failed|Invalid typed array length/.test(error.message)) {
+    return new AutonameError(
+      'not-enough-memory',
+      `There is not enough memory to read ${file}. It needs about as much as the unpacked file's size.`,
+      { cause: error },
+    );
+  }
   if (error instanceof AutonameError || !(error instanceof Object && 'errno' in error && 'code' in error)) {
     return error;
   }

@@ -1,10 +1,8 @@
+import { LIMITS } from '../../../src/limits.js';
 import { PAGE_BYTES, StringTable } from '../graph/string-table.js';
 import { damaged } from './bad-snapshot.js';
 import { withRoom } from './column.js';
 import { BYTE, isSpace, type Scanner, UNFINISHED } from './scanner.js';
-
-/** Offsets into the strings are kept in 32 bits. */
-const MAX_BYTES = 2 ** 32 - 1;
 
 /** Reads an array of strings, from after its `[`. It keeps the bytes as they are and notes where each starts. */
 export class StringScanner implements Scanner {
@@ -54,7 +52,8 @@ export class StringScanner implements Scanner {
   }
 
   #keep(bytes: Uint8Array): void {
-    if (this.#size + bytes.length > MAX_BYTES) throw damaged('it has more than 4 GB of strings');
+    if (this.#size + bytes.length > LIMITS.snapshotStringsBytes)
+      throw damaged('it has more than 4 GB of strings');
     for (let from = 0; from < bytes.length; ) {
       const used = this.#size % PAGE_BYTES;
       if (used === 0) this.#pages.push(Buffer.alloc(PAGE_BYTES));

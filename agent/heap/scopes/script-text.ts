@@ -36,7 +36,7 @@ function readSource(file: string | null, bytes: number): string | undefined {
   if (file === null || !isAbsolute(file) || /^[\\/]{2}/.test(file)) return undefined;
   try {
     const stats = statSync(file);
-    const plausible = stats.size > 0 && stats.size <= Math.min(2 * bytes, LIMITS.snapshotSourceBytes);
+    const plausible = stats.size > 0 && stats.size <= Math.min(2 * bytes, LIMITS.fileBytes);
     return stats.isFile() && plausible ? readFileSync(file, 'utf8') : undefined;
   } catch {
     // Snapshots are often read on another machine than the one that wrote them.
