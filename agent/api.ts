@@ -56,6 +56,17 @@ export interface LookupOptions extends WaitOptions {
   allowSideEffects?: boolean;
 }
 
+export interface TopOptions extends WaitOptions {
+  /** An earlier `.heapsnapshot` file to compare with. The rows then have their growth, and are in its order. */
+  since?: string;
+  /** For a live process: take two snapshots this far apart, and compare them. `timeoutMs` does not count the wait. */
+  forMs?: number;
+  /** The most holders to list. 20 by default. One more row has the rest. */
+  limit?: number;
+  /** Take a snapshot even if there seems to be too little memory for it. */
+  force?: boolean;
+}
+
 export interface Target extends AsyncDisposable {
   lookup(subject: Subject, options?: LookupOptions): Promise<Report>;
   /** Sends a protocol command on autoname's connection. Object ids in the reply are valid for `lookup`. */

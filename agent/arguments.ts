@@ -2,7 +2,7 @@
 
 import { LIMITS } from '../src/limits.js';
 import { checkOptions, typeName } from '../src/options.js';
-import type { LookupOptions, Subject, WaitOptions } from './api.js';
+import type { LookupOptions, Subject, TopOptions, WaitOptions } from './api.js';
 import { isReadable } from './protocol/readable.js';
 
 const SUBJECTS = ['expression', 'objectId', 'heapId', 'instancesOf'] as const;
@@ -31,14 +31,30 @@ export function checkLookupOptions(options: LookupOptions | undefined): void {
     limit: 'number',
   });
   const { limit, at, hits, if: condition } = options ?? {};
-  if (limit !== undefined && !(limit >= 1 && Math.floor(limit) === limit)) {
-    throw new TypeError('lookup: limit must be a whole number from 1.');
-  }
+  checkLimit('lookup', limit);
   if (hits !== undefined && !(Number.isInteger(hits) && hits >= 1 && hits <= LIMITS.hits)) {
     throw new TypeError(`lookup: hits must be a whole number from 1 to ${LIMITS.hits}.`);
   }
   if (hits !== undefined && at === undefined) throw new TypeError('lookup: `hits` needs `at`.');
   if (condition !== undefined && at === undefined) throw new TypeError('lookup: `if` needs `at`.');
+}
+
+export function checkTopOptions(options: TopOptions | undefined): void {
+  checkWaitOptions('top', options);
+  checkOptions('top', options, { since: 'string', forMs: 'number', limit: 'number', force: 'boolean' });
+  const { since, forMs, limit } = options ?? {};
+  checkLimit('top', limit);
+  if (forMs !== undefined && !(forMs > 0 && forMs < 2 ** 31)) {
+    throw new TypeError('top: forMs must be above 0, and less than 24 days.');
+  }
+  if (since !== undefined && forMs !== undefined)
+    throw new TypeError('top: give only one of `since` and `forMs`.');
+}
+
+function checkLimit(caller: string, limit: number | undefined): void {
+  if (limit !== undefined && !(limit >= 1 && Math.floor(limit) === limit)) {
+    throw new TypeError(`${caller}: limit must be a whole number from 1.`);
+  }
 }
 
 export function checkCommand(method: unknown, params: unknown): void {

@@ -16,6 +16,7 @@ export type {
   ProtocolClient,
   Subject,
   Target,
+  TopOptions,
   WaitOptions,
 } from './api.js';
 export { attach } from './attach.js';

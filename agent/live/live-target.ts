@@ -39,34 +39,28 @@ export class LiveTarget implements Unchecked {
   }
 
   async answer(request: LookupRequest, options: WaitOptions): Promise<DetailedReport> {
+    if (!isTally(request)) return this.withLookup(options, (lookup) => lookUp(lookup, request));
+    // The caller's time and signal end only the wait for runs. Naming those that came gets time of its own.
+    const { timeoutMs = LIMITS.defaultTimeoutMs, signal, onProgress } = options;
+    const { Tally } = require('./tally.js') as typeof import('./tally.js');
+    const longer = { timeoutMs: timeoutMs + Math.max(timeoutMs, LIMITS.defaultTimeoutMs), onProgress };
+    return this.withLookup(longer, (lookup) =>
+      new Tally(lookup, request, new Deadline(timeoutMs, signal)).run(),
+    );
+  }
+
+  /** Runs `work` in a session of its own, which is closed when the work ends or the target is closed. */
+  async withLookup<T>(options: WaitOptions, work: (lookup: LookupSession) => Promise<T>): Promise<T> {
     if (this.#closing) throw closedByCaller();
-    const { lookup, report } = this.#start(request, options);
-    const answer = report.finally(async () => {
+    const lookup = new LookupSession(this.#attachment, options);
+    const result = work(lookup).finally(async () => {
       await lookup.close();
       this.#lookups.delete(lookup);
     });
-    this.#lookups.set(lookup, answer);
-    return answer.catch((error: unknown) => {
+    this.#lookups.set(lookup, result);
+    return result.catch((error: unknown) => {
       throw this.#closing && !options.signal?.aborted && hasCode(error, 'aborted') ? closedByCaller() : error;
     });
-  }
-
-  #start(
-    request: LookupRequest,
-    options: WaitOptions,
-  ): { lookup: LookupSession; report: Promise<DetailedReport> } {
-    if (!isTally(request)) {
-      const lookup = new LookupSession(this.#attachment, options);
-      return { lookup, report: lookUp(lookup, request) };
-    }
-    // The caller's time and signal end only the wait for runs. Naming those that came gets time of its own.
-    const { timeoutMs = LIMITS.defaultTimeoutMs, signal, onProgress } = options;
-    const lookup = new LookupSession(this.#attachment, {
-      timeoutMs: timeoutMs + Math.max(timeoutMs, LIMITS.defaultTimeoutMs),
-      onProgress,
-    });
-    const { Tally } = require('./tally.js') as typeof import('./tally.js');
-    return { lookup, report: new Tally(lookup, request, new Deadline(timeoutMs, signal)).run() };
   }
 
   async send<Result>(method: string, params: object = {}, options: WaitOptions = {}): Promise<Result> {

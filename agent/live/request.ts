@@ -1,6 +1,7 @@
 import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { LookupOptions, Subject } from '../api.js';
+import { parseHeapId } from '../heap/query/heap-id.js';
 import { printable, shortened } from '../report/path-text.js';
 import { Place } from './line/place.js';
 import { Expression } from './subject/expression.js';
@@ -59,9 +60,9 @@ function selectorOf(subject: Subject, allowSideEffects: boolean): Selector {
   }
   if ('objectId' in subject) return { kind: 'handle', objectId: subject.objectId };
   if ('instancesOf' in subject) return { kind: 'instances', className: subject.instancesOf };
-  const heapId = Number(/^@?(\d+)$/.exec(String(subject.heapId).trim())?.[1]);
+  const heapId = parseHeapId(subject.heapId);
   // V8 reads the id into 32 bits, and would answer for what is left of a larger one.
-  if (heapId < 2 ** 31) return { kind: 'heapId', heapId };
+  if (heapId !== undefined && heapId < 2 ** 31) return { kind: 'heapId', heapId };
   throw new AutonameError(
     'stale-heap-id',
     `${printable(shortened(String(subject.heapId)))} is no heap id. Give it as a snapshot shows it, such as @12345.`,
