@@ -28,7 +28,10 @@ export function inspectHere(stop: Stop, entry: Entry): Inspection {
 export function nameHere(stop: Stop, value: unknown, invocation: Invocation, inner: boolean): string | null {
   return stop.use((pause) => {
     const naming = (depth?: number): Naming =>
-      applyNamingRule(findHere(pause, value, invocation, depth).findings.candidates, inner);
+      applyNamingRule(
+        findHere(pause, value, invocation, { depth, isNameOnly: true }).findings.candidates,
+        inner,
+      );
     const [nearest] = inner ? naming(1).bindings : [];
     return nearest?.frame === 0 && LOCAL_SCOPES.includes(nearest.scope) ? nearest.name : naming().name;
   });
@@ -42,7 +45,7 @@ export function resolveHere(stop: Stop, value: unknown, invocation: Invocation, 
 /** The names under which the caller itself would find the value. */
 export function visibleNames(stop: Stop, value: unknown, invocation: Invocation): string[] {
   const [inspection, handover] = stop.use(
-    (pause) => [inspect(pause, [value], invocation.entry), handoverOf(pause, invocation)] as const,
+    (pause) => [inspect(pause, [value], invocation.entry), handoverOf(pause, invocation, value)] as const,
   );
   const { stack } = inspection;
   const frames = surroundingFrames(stack);
@@ -69,8 +72,13 @@ export function visibleNames(stop: Stop, value: unknown, invocation: Invocation)
 
   // Optimised code may have dropped the very variable that was passed.
   for (const { name, prove } of handover ? handedOver(caller, handover) : []) {
-    const declaration = caller.site ? declarationNamed(caller.site, name) : undefined;
-    if (!declaration || candidates.some(({ binding }) => binding.name === name) || !runSync(prove()))
+    const declaration = caller.site && name !== null ? declarationNamed(caller.site, name) : undefined;
+    if (
+      !declaration ||
+      name === null ||
+      candidates.some(({ binding }) => binding.name === name) ||
+      !runSync(prove())
+    )
       continue;
     candidates.push(
       stackCandidate(

@@ -78,10 +78,21 @@ function handleIn(link: Link, contextId: number): string | undefined {
   }
 }
 
-export function handoverOf(pause: Pause, { entry, count }: Invocation): Handover | undefined {
+export function handoverOf(pause: Pause, { entry, count }: Invocation, value: unknown): Handover | undefined {
   if (pause.isForeign) return undefined;
   const isDirect = (): boolean => callSites(entry, 1).some((site) => !isNative(site));
-  return count === undefined ? { kind: 'receiver', isDirect } : { kind: 'argument', count, isDirect };
+  if (count !== undefined) return { kind: 'argument', count, isDirect };
+  return { kind: 'receiver', isDirect: (key) => mayBeGetter(entry, value, key) && isDirect() };
+}
+
+/** In `getter.call(object)` the place is that of a property too, but not of the one that is read. */
+function mayBeGetter(getter: Entry, object: unknown, key: string): boolean {
+  for (let link = Object(object); link; link = Object.getPrototypeOf(link)) {
+    if (builtin('util').types.isProxy(link)) return true;
+    const descriptor = Object.getOwnPropertyDescriptor(link, key);
+    if (descriptor) return descriptor.get === getter;
+  }
+  return false;
 }
 
 /** Finds the bindings of a value in the innermost frames of a pause. */
@@ -89,10 +100,10 @@ export function findHere(
   pause: Pause,
   value: unknown,
   invocation: Invocation,
-  depth?: number,
+  { depth, isNameOnly }: { depth?: number | undefined; isNameOnly?: boolean } = {},
 ): { traits: Traits; findings: Findings } {
   const { stack, probe } = inspect(pause, [value], invocation.entry, depth);
   const [traits] = probe.traits([0]) as [Traits];
-  const query = { subject: 0, traits, handover: handoverOf(pause, invocation) };
+  const query = { subject: 0, traits, handover: handoverOf(pause, invocation, value), isNameOnly };
   return { traits, findings: runSync(findOnStack(stack, runSync(variableMatchesOf(stack)), query)) };
 }

@@ -1,70 +1,75 @@
+/** What the source tells of the function that a call runs. `proof.ts` draws the conclusions. */
 import { builtin } from '../builtins.js';
 import type { WrittenCall } from '../source/maps/authored-call.js';
 import {
+  type Call,
   chainOf,
-  isConstant,
+  contains,
+  type Outline,
+  type Range,
   type Routine,
+  type Scope,
   scopeAt,
-  type Variable,
-  variableNamed,
+  type Value,
 } from '../source/outline/model.js';
 import type { SourceFile } from '../source/source-file.js';
+import { mayForward as mayForwardFrom } from './forwarding.js';
+import {
+  type Callee,
+  definitionOf,
+  globalNameOf,
+  importOf,
+  keysOf,
+  rootOf,
+  routineCalled,
+  usesOf,
+} from './values.js';
 
-/** A function, as its author wrote it. */
-export interface Callee {
-  file: SourceFile;
-  routine: Routine;
+/** For the call-site helpers, until they use `judgeCall`. */
+export function mayForward(callee: Callee, _subject: undefined): boolean {
+  return mayForwardFrom(callee, callee.file);
 }
 
-/** Whether the source alone shows that this call runs this function, with nothing in between. */
+/** Whether the callee is written as a name that can mean only this function. */
 export function sourceShowsCallee({ file, call }: WrittenCall, callee: Callee): boolean {
   const { routine } = callee;
   if (call.kind === 'super') return routine.kind === 'constructor';
-  if (call.calleeName?.startsWith('#')) return file === callee.file && routine.name === call.calleeName;
-  const [root, ...keys] = call.callee ?? [];
-  const initial = constantValue(root === undefined ? undefined : variableNamed(root, call.scope));
-  if (initial?.kind === 'function') return keys.length === 0 && initial.routine === routine;
-  if (initial?.kind !== 'import' || !leadsTo(file, initial.from, callee.file)) return false;
-
-  const [name = '', ...more] = initial.name === null ? keys : [initial.name, ...keys];
-  return more.length === 0 && isExportedAs(name, callee);
+  if (call.calleeName?.startsWith('#')) {
+    const isAssigned = file.outline?.properties.writes.has(call.calleeName) !== false;
+    return !isAssigned && routine.name === call.calleeName && isInSameClass({ file, call }, callee);
+  }
+  if (routineCalled(call) === routine) return true;
+  const imported = importCalled(call);
+  return (
+    imported !== undefined && leadsTo(file, imported.from, callee.file) && isExportedAs(imported.name, callee)
+  );
 }
 
-function isExportedAs(name: string, { file: { outline }, routine }: Callee): boolean {
+/** The module and the export behind `f()` or `module.f()`. A CommonJS module that is itself called has ''. */
+export function importCalled({ called }: Call): { from: string; name: string } | undefined {
+  const own = importOf(called);
+  if (own) return { from: own.from, name: own.name ?? '' };
+  if (called.kind !== 'property' || called.key === null) return undefined;
+  const module = importOf(called.of);
+  return module?.name === null ? { from: module.from, name: called.key } : undefined;
+}
+
+export function isExportedAs(name: string, { file: { outline }, routine }: Callee): boolean {
   const local = outline?.exports.get(name);
-  const exported = constantValue(local ? outline?.top.variables?.get(local) : undefined);
-  return exported?.kind === 'function' && exported.routine === routine;
+  return outline && local
+    ? isValueOf(routine, { kind: 'name', name: local, scope: outline.top, start: 0 })
+    : false;
 }
 
-/**
- * Whether the callee's name may have meant another function when the call was made, one that then handed back
- * this function's promise. The program has run since, so what the name holds now proves nothing by itself.
- */
-export function mayHaveChanged(written: WrittenCall, callee: Callee): boolean {
-  const [root = '', key, ...more] = written.call.callee ?? [];
-  const isAssigned = ({ outline }: SourceFile): boolean => outline?.assignedKeys.has(key ?? '') !== false;
-  if (key !== undefined && [written.file, callee.file].some(isAssigned)) return true;
-  if (sourceShowsCallee(written, callee)) return false;
-  if (key === undefined) {
-    const { kind, initial } = variableNamed(root, written.call.scope) ?? {};
-    return kind === 'import' && initial?.kind === 'import' && !isExportedAs(initial.name ?? '', callee);
-  }
-  const namesake = callee.file.outline?.top.variables?.get(key);
-  return more.length > 0 || callee.routine.name !== key || (namesake !== undefined && !isConstant(namesake));
-}
-
-function constantValue(start: Variable | undefined): Variable['initial'] | undefined {
-  const seen = new Set<Variable>();
-  for (let variable = start; variable && isConstant(variable) && !seen.has(variable); ) {
-    seen.add(variable);
-    if (variable.initial.kind !== 'alias') return variable.initial;
-    variable = variableNamed(variable.initial.name, variable.scope);
-  }
-  return undefined;
+function isValueOf(routine: Routine, written: Value): boolean {
+  const value = definitionOf(written);
+  return value.kind === 'class'
+    ? value.constructs === routine
+    : value.kind === 'function' && value.routine === routine;
 }
 
 /** Whether a relative import names that file. TypeScript imports `a.ts` as `./a` or `./a.js`. */
-function leadsTo(from: SourceFile, specifier: string, to: SourceFile): boolean {
+export function leadsTo(from: SourceFile, specifier: string, to: SourceFile): boolean {
   if (!specifier.startsWith('.') || from.path === null || to.path === null) return false;
   const { dirname, join } = builtin('path');
   const stem = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
@@ -72,36 +77,127 @@ function leadsTo(from: SourceFile, specifier: string, to: SourceFile): boolean {
   return [wanted, join(wanted, 'index')].includes(stem(to.path));
 }
 
+function isInSameClass({ file, call }: WrittenCall, callee: Callee): boolean {
+  const classAround = (scope: Scope): Scope | undefined =>
+    chainOf(scope).find(({ kind }) => kind === 'class');
+  if (file !== callee.file || !file.outline) return false;
+  const own = classAround(call.scope);
+  return own !== undefined && own === classAround(scopeAt(file.outline, callee.routine.start));
+}
+
+/** Whether the object of a method call is seen to come from the literal, class or file that has the method. */
+export function isMethodOfReceiver(written: WrittenCall, callee: Callee): boolean {
+  const { file, call } = written;
+  if (call.called.kind !== 'property') return false;
+  const receiver = definitionOf(call.called.of);
+  if (receiver.kind === 'name' && receiver.name === 'this') return isInSameClass(written, callee);
+  const maker =
+    receiver.kind === 'call' && receiver.call.kind === 'new' ? definitionOf(receiver.call.called) : receiver;
+  const imported = importOf(rootOf(maker));
+  if (imported) return leadsTo(file, imported.from, callee.file);
+  return (
+    file === callee.file &&
+    (maker.kind === 'object' || maker.kind === 'class') &&
+    contains(maker, callee.routine.start)
+  );
+}
+
+/** The `f.bind(...)` that a callee was made by. */
+export function bindingOf({ called }: Call): Call | undefined {
+  const value = definitionOf(called);
+  return value.kind === 'call' && isBind(value.call) ? value.call : undefined;
+}
+
+function isBind({ called }: Call): boolean {
+  return called.kind === 'property' && called.key === 'bind';
+}
+
+/** Whether a `bind` supplies arguments as well as `this`. */
+export function bindsArguments(call: Call): boolean {
+  return isBind(call) && (call.arguments.length > 1 || call.arguments[0]?.kind === 'spread');
+}
+
 /**
- * Whether one call of an async function might return the promise of another. V8 then lists the outer call's
- * awaiter as the inner call's, though the two calls have different arguments. `subject` is the parameter
- * that holds the object being named.
+ * Whether a call runs a function through `call`, `apply` or `Reflect`, none of which has a frame. With
+ * `routine`, a method of the program that is itself named `call` or `apply` does not count.
  */
-export function mayForward({ file, routine }: Callee, subject: Variable | undefined): boolean {
-  const { outline } = file;
-  if (!outline || !routine.isAsync || routine.isGenerator) return true;
-  if (routine.returns.length === 0) return false;
+export function isIndirect(call: Call, routine?: Routine): boolean {
+  const bound = bindingOf(call)?.called;
+  const called = definitionOf(bound?.kind === 'property' ? bound.of : call.called);
+  if (routine && call.arguments[0] && isValueOf(routine, call.arguments[0].value)) return true;
+  if (called.kind !== 'property') return false;
+  if (globalNameOf(called.of) === 'Reflect') return called.key === 'apply' || called.key === 'construct';
+  const isForwarder = called.key === 'call' || called.key === 'apply';
+  if (!isForwarder && called.key !== null) return false;
 
-  // The functions that can hand out its promise: those that use it without awaiting, and their users.
-  const spreaders = new Set([routine]);
-  for (const spreader of spreaders) {
-    for (const use of spreader.holders.flatMap(({ escapes }) => escapes ?? [])) {
-      for (const { owner } of chainOf(scopeAt(outline, use))) {
-        if (owner === routine) return true;
-        spreaders.add(owner);
-      }
-    }
-  }
-  const isMethod = routine.holders.length === 0;
-  const exported = new Set(outline.exports.values());
-  const isContained =
-    !isMethod && spreaders.size === 1 && !routine.holders.some(({ name }) => exported.has(name));
-  if (isContained) return false;
+  const receiver = definitionOf(called.of);
+  const receiverName =
+    receiver.kind === 'property' ? receiver.key : receiver.kind === 'name' ? receiver.name : null;
+  if (receiver.kind === 'function' || (receiverName !== null && receiverName === routine?.name)) return true;
+  return isForwarder && called.key !== routine?.name;
+}
 
-  return routine.returns.some(({ root, scope }) => {
-    const variable = variableNamed(root, scope);
-    if (!variable || variable === subject) return root === '';
-    if (variable.scope.owner === routine) return variable.kind === 'parameter';
-    return variable.initial.kind !== 'import' && (isMethod || variable.initial.kind !== 'function');
+const TRAP =
+  /^(get|set|has|ownKeys|apply|construct|(define|delete)Property|getOwnPropertyDescriptor|[gs]etPrototypeOf|isExtensible|preventExtensions)$/;
+const PROTOCOL_METHOD = /^(next|return|throw|then|toString|valueOf|toJSON|Symbol\.\w+)$/;
+/** The functions that take property descriptors or a proxy's traps, with the place of that argument. */
+const TRAP_ARGUMENT = new Map([
+  ['defineProperty', 2],
+  ['defineProperties', 1],
+  ['create', 1],
+  ['Proxy', 1],
+  ['revocable', 1],
+]);
+
+const trapHoldersByOutline = new WeakMap<Outline, Range[]>();
+
+/** The literals and classes that a file uses as property descriptors or as a proxy's handler. */
+function trapHoldersOf(outline: Outline): Range[] {
+  let holders = trapHoldersByOutline.get(outline);
+  if (holders) return holders;
+  holders = [...new Set(outline.calls.values())].flatMap((call) => {
+    const given = call.arguments[TRAP_ARGUMENT.get(call.calleeName ?? '') ?? -1]?.value;
+    if (!given || !/^(Object|Reflect|Proxy)$/.test(globalNameOf(rootOf(call.called)) ?? '')) return [];
+    const value = definitionOf(given);
+    const holder =
+      value.kind === 'call' && value.call.kind === 'new' ? definitionOf(value.call.called) : value;
+    return holder.kind === 'object' || holder.kind === 'class' ? holder : [];
   });
+  trapHoldersByOutline.set(outline, holders);
+  return holders;
+}
+
+/** Whether the function is written as the getter or setter of a descriptor, or as a proxy's trap. */
+export function isTrap({ file: { outline }, routine }: Callee): boolean {
+  if (
+    usesOf(routine).some(
+      (use) => use.kind === 'argument' && /^__define[GS]etter__$/.test(use.call.calleeName ?? ''),
+    )
+  )
+    return true;
+  if (!outline || !keysOf(routine).some((key) => TRAP.test(key))) return false;
+  const { owner } = scopeAt(outline, routine.start);
+  return trapHoldersOf(outline).some(
+    (holder) =>
+      routine.holders.length > 0 ||
+      (contains(holder, routine.start) && scopeAt(outline, holder.start).owner === owner),
+  );
+}
+
+/**
+ * Whether the function is stored under a key that the language calls by itself, and this call is not seen to
+ * ask for it. V8 may report such a call at the place of one that is written nearby.
+ */
+export function hookOf(call: Call, routine: Routine): 'trap' | 'protocol' | undefined {
+  const keys = keysOf(routine);
+  const bound = bindingOf(call)?.called;
+  const called = definitionOf(bound?.kind === 'property' ? bound.of : call.called);
+  const isAsked =
+    called.kind === 'property' &&
+    (called.key === null ? keys.some((key) => key.startsWith('Symbol.')) : keys.includes(called.key));
+  if (isAsked || (call.calleeName !== null && keys.includes(call.calleeName))) return undefined;
+  if (keys.some((key) => PROTOCOL_METHOD.test(key))) return 'protocol';
+  // Reading a variable runs no getter, but calling it may run a proxy's `apply` or `construct`.
+  const isRead = call.called.kind === 'property' || globalNameOf(call.called) !== undefined;
+  return keys.some((key) => (isRead ? TRAP : /^(apply|construct)$/).test(key)) ? 'trap' : undefined;
 }

@@ -26,6 +26,6 @@ export interface Evidence {
 /** How the subject came from the innermost listed frame, where that is known. */
 export type Handover =
   | { kind: 'argument'; count: number; isDirect(): boolean }
-  /** As the object of a property that is being read. */
-  | { kind: 'receiver'; isDirect(): boolean }
+  /** As the object of a property that is being read. `key` is the one that the source has at that place. */
+  | { kind: 'receiver'; isDirect(key: string): boolean }
   | { kind: 'variable'; name: string };

@@ -11,7 +11,7 @@ export interface Tracing {
   stack: Stack;
   subject: number;
   handover: Handover | undefined;
-  /** Each live sighting, with the outermost one of the same variable. */
+  /** Each live match, with the outermost one of the same variable. */
   owners: ReadonlyMap<VariableMatch, VariableMatch>;
   unseen(frame: Frame): readonly Declaration[];
 }
@@ -24,7 +24,8 @@ function inferred({ subject }: Tracing, frame: Frame, declaration: Declaration):
   return { subject, frame, name: declaration.name, declaration, scope: null, evidence: 'source' };
 }
 
-function passingsOf(
+/** How a frame may have passed the subject to the one inside it, whose variables `calleeHolds` hold it. */
+export function passingsOf(
   { stack, handover }: Tracing,
   frame: Frame,
   calleeHolds: ReadonlySet<Variable>,
@@ -128,6 +129,7 @@ export function* tracePrimitive(tracing: Tracing): Steps<{ matches: VariableMatc
 
   for (const frame of stack.frames) {
     for (const passing of passingsOf(tracing, frame, calleeHolds)) {
+      if (passing.name === null) continue;
       const seen = live
         .get(frame)
         ?.find(

@@ -1,16 +1,31 @@
 import type { WrittenCall } from '../source/maps/authored-call.js';
-import { type Call, contains, isConstant, type Variable, variableNamed } from '../source/outline/model.js';
+import {
+  type Argument,
+  type Call,
+  contains,
+  isConstant,
+  type Variable,
+  variableNamed,
+} from '../source/outline/model.js';
 import { identifierAt } from '../source/source-file.js';
 import { type Steps, wait } from '../steps.js';
-import { mayForward, mayHaveChanged, sourceShowsCallee } from './callee.js';
+import { bindingOf, bindsArguments } from './callee.js';
 import type { Handover } from './evidence.js';
+import { isIndirect, judgeCall } from './proof.js';
+import { mayHaveBeenAssigned } from './rebinding.js';
 import type { Frame, Site, Stack } from './stack.js';
+import type { Callee } from './values.js';
 
-/** A name through which a frame handed the subject on, if `prove` agrees. The proof may cost a round trip. */
+export { isIndirect };
+
+/** How a frame handed the subject on, if `prove` agrees. The proof may cost a round trip. */
 export interface Passing {
-  name: string;
-  /** `undefined` for a name that the file does not declare. */
+  /** The name that it went through. `null` if the argument is no plain variable, or one assigned since. */
+  name: string | null;
+  /** `undefined` also for a name that the file does not declare. */
   variable: Variable | undefined;
+  /** For a call. */
+  argument?: Argument;
   prove(): Steps<boolean>;
 }
 
@@ -25,25 +40,38 @@ export function callAt(
   return running && written ? { running, written } : undefined;
 }
 
-export function isIndirect({ calleeName, callee }: Call): boolean {
-  return callee?.length !== 1 && (calleeName === 'call' || calleeName === 'apply');
-}
-
 /** How the innermost frame gave the subject to autoname. */
 export function handedOver({ site, isAdjacent, isSuspended }: Frame, handover: Handover): Passing[] {
-  if (!site?.written.scope || isSuspended) return [];
-  const proved = (name: string | null | undefined, isProved: () => boolean): Passing[] => {
-    if (!name || !site.written.scope) return [];
-    return [{ name, variable: variableNamed(name, site.written.scope), prove: () => wait(isProved()) }];
-  };
-  if (handover.kind === 'variable') return proved(handover.name, () => true);
+  const scope = site?.written.scope;
+  if (!site || !scope || isSuspended) return [];
+  const named = (name: string | undefined, isProved: () => boolean): Passing[] =>
+    name ? [{ name, variable: variableNamed(name, scope), prove: () => wait(isProved()) }] : [];
+  if (handover.kind === 'variable') return named(handover.name, () => true);
   if (!isAdjacent) return [];
-  if (handover.kind === 'receiver') return proved(receiverAt(site), handover.isDirect);
+  if (handover.kind === 'receiver') {
+    const key = identifierAt(site.script.generated.text, site.offset);
+    return named(receiverAt(site), () => handover.isDirect(key));
+  }
 
   const call = callAt(site, false);
-  // A bound function with arguments of its own gets more than the call shows.
-  if (!call || isIndirect(call.running) || call.running.arguments.length !== handover.count) return [];
-  return proved(argumentName(call.written.call, 0), handover.isDirect);
+  if (!call || !isPlainCall(call.running, handover.count)) return [];
+  const passing = passingAt(call.written.call, 0, () => wait(handover.isDirect()));
+  // The helper runs none of the program's code, so only the other arguments can have assigned the variable.
+  const { name = null } = passing?.argument?.kind === 'identifier' ? passing.argument : {};
+  const variable = name === null ? undefined : variableNamed(name, call.written.call.scope);
+  const isAssigned = variable?.writes?.some((write) => contains(call.written.call, write));
+  const mayRunCode = call.running.arguments
+    .slice(1)
+    .some(({ value }) => value.kind === 'call' || value.kind === 'await');
+  return passing ? [isAssigned || mayRunCode ? passing : { ...passing, name, variable }] : [];
+}
+
+/** Whether a helper that got `count` arguments got the ones that are written. A bound one gets more. */
+function isPlainCall(call: Call, count: number): boolean {
+  const binding = bindingOf(call);
+  if (isIndirect(call) || (binding && bindsArguments(binding))) return false;
+  if (call.called.kind === 'property' && call.called.key === null) return false;
+  return call.arguments.length === count && call.arguments.every(({ kind }) => kind !== 'spread');
 }
 
 function receiverAt({ script, offset, written }: Site): string | undefined {
@@ -53,13 +81,19 @@ function receiverAt({ script, offset, written }: Site): string | undefined {
   return isSameProperty ? written.file.outline?.receivers.get(written.offset) : undefined;
 }
 
-/** The variable at that place in the arguments, unless the call or a closure may have assigned it since. */
-function argumentName(call: Call, index: number): string | undefined {
-  const argument = call.arguments[index];
-  if (argument?.kind !== 'identifier' || argument.name === null) return undefined;
-  if (call.arguments.slice(0, index).some(({ kind }) => kind === 'spread')) return undefined;
-  const variable = variableNamed(argument.name, call.scope);
-  return variable?.writes?.some((write) => contains(call, write)) ? undefined : argument.name;
+/** The argument that becomes the parameter at that place. After a spread the places are unknown. */
+export function argumentAt(call: Call, index: number): Argument | undefined {
+  const upToIt = call.arguments.slice(0, index + 1);
+  return upToIt.some(({ kind }) => kind === 'spread') ? undefined : upToIt[index];
+}
+
+function passingAt(call: Call, index: number, prove: Passing['prove']): Passing | undefined {
+  const argument = argumentAt(call, index);
+  if (!argument) return undefined;
+  const name = argument.kind === 'identifier' ? argument.name : null;
+  const variable = name === null ? undefined : variableNamed(name, call.scope);
+  const isKept = !variable || !mayHaveBeenAssigned(variable, call);
+  return isKept ? { name, variable, argument, prove } : { name: null, variable: undefined, argument, prove };
 }
 
 /** How `caller` passed the values of those of `callee`'s parameters that hold the subject. */
@@ -71,30 +105,30 @@ export function passedBy(
 ): Passing[] {
   const [from, to] = [caller.site, callee.site];
   if (!caller.isAdjacent || !from || !to?.running) return [];
-  const passings: Passing[] = [];
-  to.running.owner.parameters.forEach((parameter, index) => {
+  return to.running.owner.parameters.flatMap((parameter, index) => {
     const declaration = parameter && isConstant(parameter) ? to.script.declarationOf(parameter) : null;
-    if (!declaration || !holding.has(declaration.variable) || !isConstant(declaration.variable)) return;
+    if (!declaration || !holding.has(declaration.variable) || !isConstant(declaration.variable)) return [];
     const call = callAt(from, caller.isSuspended);
-    const name = call && !isIndirect(call.running) ? argumentName(call.written.call, index) : undefined;
-    if (!call || name === undefined) return;
-
-    const variable = variableNamed(name, call.written.call.scope);
     const target = { file: declaration.file, routine: declaration.variable.scope.owner };
     // A minifier may drop or reorder the parameters of a function whose callers it knows.
-    if (target.routine.parameters[index] !== declaration.variable) return;
-    function* prove(): Steps<boolean> {
-      if (!call || !from || !to) return false;
-      const isOuter = variable?.scope.owner !== call.written.call.scope.owner;
-      if (variable && (variable.writtenElsewhere || (isOuter && !isConstant(variable)))) return false;
-      const isDoubtful = (): boolean =>
-        mayForward(target, declaration?.variable) || mayHaveChanged(call.written, target);
-      if (caller.isSuspended && isDoubtful()) return false;
-      return sourceShowsCallee(call.written, target) || (yield* holdsCallee(stack, caller, call.running, to));
-    }
-    passings.push({ name, variable, prove });
+    if (!call || target.routine.parameters[index] !== declaration.variable) return [];
+    return passingAt(call.written.call, index, () => proveCall(stack, caller, call, to, target)) ?? [];
   });
-  return passings;
+}
+
+function* proveCall(
+  stack: Stack,
+  caller: Frame,
+  { running, written }: { running: Call; written: WrittenCall },
+  inside: Site,
+  callee: Callee,
+): Steps<boolean> {
+  // A compiler may write `f.call(this, x)` for what the author wrote as a plain call.
+  if (isIndirect(running, inside.running?.owner)) return false;
+  const verdict = judgeCall(written, callee, { isAwaited: caller.isSuspended, isCheckedLive: true });
+  return (
+    verdict === 'proved' || (verdict === 'possible' && (yield* holdsCallee(stack, caller, running, inside)))
+  );
 }
 
 /**
@@ -105,9 +139,11 @@ function* holdsCallee(stack: Stack, caller: Frame, call: Call, callee: Site): St
   const [root] = call.callee ?? [];
   const variable = root === undefined ? undefined : variableNamed(root, call.scope);
   const routine = callee.running?.owner;
-  if (!call.callee || !routine || (variable && !isConstant(variable))) return false;
+  if (!call.callee || !routine || (variable && mayHaveBeenAssigned(variable, call))) return false;
 
-  let slots = caller.scopes.map(({ slot }) => slot);
+  let slots = caller.scopes
+    .filter(({ source }) => !variable || variable.scope.kind === 'top' || source === variable.scope)
+    .map(({ slot }) => slot);
   if (root === 'this') slots = caller.thisSlot === null ? [] : [caller.thisSlot];
   else if (caller.isSuspended && variable?.scope.kind === 'top') {
     // A file's top scope is the same for all its frames, so one on the stack will do.
@@ -116,7 +152,7 @@ function* holdsCallee(stack: Stack, caller: Frame, call: Call, callee: Site): St
     );
   }
   if (slots.length === 0) return false;
-  const [found] = yield* wait(stack.evidence.probe.peek([{ slots, path: call.callee }]));
   const text = callee.script.generated.text.slice(routine.start, routine.textEnd);
-  return found?.textTail?.endsWith(text.slice(-found.textTail.length)) ?? false;
+  const [found] = yield* wait(stack.evidence.probe.peek([{ slots, path: call.callee, text }]));
+  return found?.hasText === true;
 }

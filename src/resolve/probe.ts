@@ -26,20 +26,25 @@ export interface SlotScan {
 export interface Peek {
   /** The index of the subject found there, or -1. */
   subject: number;
-  /** If a function is there: the end of its text. */
-  textTail?: string;
+  /** Whether a function is there whose text ends with the one that was asked for. */
+  hasText?: boolean;
 }
 
 /** A variable, looked for in these slots in turn, then properties of it. A 'value' slot is the root itself. */
 export interface Access {
   slots: number[];
   path: readonly string[];
+  /** For `peek`: the text of the function that is expected there. */
+  text?: string;
 }
 
 export interface Traits {
   description: string;
   hasIdentity: boolean;
   isFunction: boolean;
+  isArray: boolean;
+  /** The class name that the description starts with; `null` for a proxy, a function and a primitive. */
+  className: string | null;
 }
 
 export interface Probe {
@@ -52,6 +57,8 @@ export interface Probe {
   /** The variables of a slot that hold objects. */
   objectsIn(slot: number): [name: string, value: object][];
   traits(subjects: number[]): Traits[];
+  /** The nearest constructor on a subject's prototype chain, named or not. */
+  classOf(subject: number): unknown;
   /** The slots from `start` on, or up to `end`. */
   scan(start?: number, end?: number): SlotScan[];
   /** For each pair of copies: whether the first shows nothing that differs from the second. */
@@ -65,9 +72,8 @@ export interface Probe {
 
 export function createProbe(types: typeof import('node:util').types, marksLostVariables: boolean): Probe {
   type Copy = Record<string, unknown>;
+  // The sample only tells which scope of the source a copy is. Every name is still searched.
   const SAMPLE = 12;
-  const COMPARED = 64;
-  const TEXT_TAIL = 1000;
   const ABSENT = {};
   // Node 22 and later load these on first sight, even of the descriptor: 120 modules and 50 ms in all.
   const LAZY_GLOBAL =
@@ -90,12 +96,15 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
   const namesByShape = new Map<number, string[]>();
   let subjects: unknown[] = [];
   let indexes: Map<unknown, number> | undefined;
+  /** The places of the subjects that are no objects. */
+  let primitives: number[] | undefined;
 
   const indexOf = (value: unknown): number => {
     if (!indexes) return subjects.length === 1 && is(value, subjects[0]) ? 0 : -1;
     // Hashing a string would flatten it, which changes the program's memory.
     if (isObject(value)) return indexes.get(value) ?? -1;
-    return subjects.length > COMPARED ? -1 : subjects.findIndex((subject) => is(subject, value));
+    primitives ??= subjects.flatMap((subject, index) => (isObject(subject) ? [] : index));
+    return primitives.find((index) => is(subjects[index], value)) ?? -1;
   };
 
   const descriptorOf = (object: object, key: PropertyKey): PropertyDescriptor | undefined => {
@@ -181,7 +190,7 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
       if (subject >= 0) found.hits.push([name, subject]);
     }
     // A lazy global can only be the class of that name, and whoever has the class has loaded it.
-    for (const subject of lazy && subjects.length <= COMPARED ? subjects : []) {
+    for (const subject of lazy?.names.length ? subjects : []) {
       const name =
         typeof subject === 'function' && !types.isProxy(subject) ? own(subject, 'name') : undefined;
       if (typeof name === 'string' && lazy?.names.includes(name) && own(lazy.from, name) === subject) {
@@ -191,10 +200,21 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
     return found;
   };
 
-  const classNameOf = (object: object): string => {
+  const isInstance = (value: unknown): value is object =>
+    typeof value === 'object' && value !== null && !types.isProxy(value);
+
+  const constructorsOf = (object: object): object[] => {
+    const found: object[] = [];
     for (let link = getPrototypeOf(object); link && !types.isProxy(link); link = getPrototypeOf(link)) {
       const maker = own(link, 'constructor');
-      const name = typeof maker === 'function' && !types.isProxy(maker) ? own(maker, 'name') : undefined;
+      if (typeof maker === 'function' && !types.isProxy(maker)) found.push(maker);
+    }
+    return found;
+  };
+
+  const classNameOf = (object: object): string => {
+    for (const maker of constructorsOf(object)) {
+      const name = own(maker, 'name');
       if (typeof name === 'string' && name !== '') return name;
     }
     return 'Object';
@@ -234,25 +254,36 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
     setSubjects(values, places) {
       subjects = values;
       indexes = values.length > 1 ? places : undefined;
+      primitives = undefined;
     },
     traits: (wanted) =>
       wanted.map((index) => {
         const value = subjects[index];
         const hasIdentity = isObject(value) || typeof value === 'symbol';
-        return { description: describe(value), hasIdentity, isFunction: typeof value === 'function' };
+        return {
+          description: describe(value),
+          hasIdentity,
+          isFunction: typeof value === 'function',
+          isArray: isInstance(value) && Array.isArray(value),
+          className: isInstance(value) ? classNameOf(value) : null,
+        };
       }),
+    classOf(subject) {
+      const value = subjects[subject];
+      return isInstance(value) ? constructorsOf(value)[0] : undefined;
+    },
     scan: (start, end) => slots.slice(start, end).map(scanSlot),
     twins: (pairs) =>
       pairs.map(([inner, outer]) => {
         const [a, b] = [slots[inner]?.value, slots[outer]?.value] as [Copy, Copy];
         const names = namesByShape.get(slots[inner]?.plan.shape ?? -1) ?? Object.keys(a);
-        return names.slice(0, COMPARED).every((name) => is(variable(a, name), variable(b, name)));
+        return names.every((name) => is(variable(a, name), variable(b, name)));
       }),
     peek: (accesses) =>
       accesses.map((access) => {
         const value = follow(access);
-        if (typeof value !== 'function') return { subject: indexOf(value) };
-        return { subject: indexOf(value), textTail: textOf(value).slice(-TEXT_TAIL) };
+        if (typeof value !== 'function' || access.text === undefined) return { subject: indexOf(value) };
+        return { subject: indexOf(value), hasText: textOf(value).endsWith(access.text) };
       }),
     read(access) {
       const value = follow(access);

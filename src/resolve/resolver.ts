@@ -7,6 +7,7 @@ import { gapWarnings, stackWarnings } from './gaps.js';
 import { recoverObject, type Tracing, tracePrimitive } from './inference.js';
 import { applyNamingRule, type Candidate } from './naming-rule.js';
 import { frameOwning, ownersOf } from './ownership.js';
+import { passedAs } from './passed-as.js';
 import type { Traits } from './probe.js';
 import type { Frame, Stack } from './stack.js';
 import { unseenVariables } from './unseen.js';
@@ -18,6 +19,7 @@ const LITERALS = ['undefined', 'NaN', 'Infinity'];
 /** What a search has found for one subject so far. */
 export interface Findings {
   candidates: Candidate[];
+  passedAs?: Resolution['passedAs'];
   /** Worked out only when asked for: `nameOf` has no use for them. */
   warnings(): Warning[];
 }
@@ -27,9 +29,11 @@ export interface SubjectQuery {
   subject: number;
   traits: Traits;
   handover?: Handover | undefined;
+  /** Leaves out what cannot change the name. */
+  isNameOnly?: boolean | undefined;
 }
 
-/** Finds the bindings of one subject in the frames and the global object. `sightings` are that subject's. */
+/** Finds the bindings of one subject in the frames and the global object. `matches` are that subject's. */
 export function* findOnStack(
   stack: Stack,
   matches: readonly VariableMatch[],
@@ -69,7 +73,8 @@ export function* findOnStack(
       ...stackWarnings(stack, placed),
     ];
   };
-  return { candidates, warnings };
+  if (query.isNameOnly) return { candidates, warnings };
+  return { candidates, warnings, passedAs: yield* passedAs(tracing, held) };
 }
 
 /** Drops a variable that is both seen and inferred, and the second copy of its name that a class keeps. */
@@ -102,6 +107,7 @@ export function resolutionOf(traits: Traits, findings: Findings, inner: boolean)
     name,
     bindings,
     paths: [],
+    ...(findings.passedAs && { passedAs: findings.passedAs }),
     warnings: findings.warnings(),
   };
 }

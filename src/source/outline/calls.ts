@@ -1,7 +1,7 @@
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import { AUTONAME_MODULE_MARK } from '../autoname-code.js';
 import type { Call } from './model.js';
-import { argumentOf, bare, keyName, openingParenthesis, pathOf } from './nodes.js';
+import { argumentOf, bare, keyName, openingParenthesis, pathOf, UNKNOWN_VALUE } from './nodes.js';
 import type { ScopeBuilder } from './scope-builder.js';
 
 /** Files a call under each position at which V8 may report it. */
@@ -27,7 +27,9 @@ export function noteCall(
     scope: scopes.current,
     callee: path,
     calleeName: memberName ?? path?.at(-1) ?? null,
+    called: UNKNOWN_VALUE,
     arguments: node.arguments.map(argumentOf),
+    isSettled: false,
     target,
   };
 

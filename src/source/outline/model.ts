@@ -16,13 +16,36 @@ export interface Outline {
   declarations: Map<number, Variable>;
   /** The variable behind each exported name; `null` if the name is given more than one value. */
   exports: Map<string, string | null>;
+  /** What `export ... from` passes on. `exported` is `null` for `*`, and `imported` for the whole module. */
+  reexports: { exported: string | null; imported: string | null; from: string }[];
   /** The keys of the properties that it assigns, other than its exports at top level. */
   assignedKeys: Set<string>;
+  properties: Properties;
   /** Uses of names that the file does not declare. */
   freeNames: NameUse[];
   /** The functions that wrap a module of autoname; the top scope if the file is one. */
   autonameModules: Range[];
   isEsModule: boolean;
+}
+
+/** What a file does to properties. They are known by key alone, whatever the object. */
+export interface Properties {
+  /** Where each is assigned or deleted. */
+  writes: Map<string, PropertyWrite[]>;
+  /** The functions that are written as the value of each. */
+  methods: Map<string, Routine[]>;
+  /** Those that are read other than for a settled call. '' stands for a call under a computed key. */
+  passedOn: Set<string>;
+  /** It writes properties whose keys the source does not show, as `a[k] = v` and `Object.assign` do. */
+  hasHiddenWrites: boolean;
+}
+
+export interface PropertyWrite {
+  start: number;
+  scope: Scope;
+  /** The target is `this.key`. */
+  isOnThis: boolean;
+  value: Value;
 }
 
 export interface Range {
@@ -44,6 +67,8 @@ export interface Scope extends Range {
   depth: number;
   /** Execution may enter past a declaration. */
   isSwitch?: boolean;
+  /** For a class. */
+  className?: string | null;
   variables: Map<string, Variable> | null;
   /** The function whose activation holds this scope. */
   owner: Routine;
@@ -63,11 +88,14 @@ export interface Routine extends Range {
   textEnd: number;
   /** The variables that are declared to hold it. */
   holders: Variable[];
-  /**
-   * For an async function, what it returns that might be a promise: the name that each such expression
-   * starts with, or '' if there is none.
-   */
-  returns: { root: string; scope: Scope }[];
+  /** Where the function goes from the place where it is written; `null` for a declaration. */
+  flow: Flow | null;
+  /** Where its `this` goes. */
+  thisFlows: Flow[] | null;
+  /** It can reach its arguments other than through its parameters. */
+  usesArguments: boolean;
+  /** What it returns, other than primitives. */
+  returns: Value[];
 }
 
 export interface Variable {
@@ -85,8 +113,10 @@ export interface Variable {
   writtenElsewhere: boolean;
   /** Lives in a context, not on the stack, so that closures can see it and optimisers cannot drop it. */
   captured: boolean;
-  /** For a function: where it is used, other than in a call whose result is awaited or thrown away. */
-  escapes: number[] | null;
+  /** The values that it is given, from its declaration on. */
+  assignments: Assignment[];
+  /** Where its value goes. A use that only looks at the value is not listed. */
+  flows: Flow[] | null;
   /** The first few places that use it. Kept for the top scope only. */
   uses: number[] | null;
 }
@@ -98,6 +128,43 @@ export type Initial =
   /** `name` is `null` for the whole module. */
   | { kind: 'import'; from: string; name: string | null };
 
+/** An expression, reduced to where its value comes from. */
+export type Value =
+  | { kind: 'primitive' | 'unknown' }
+  /** A literal. A regular expression counts as an object. */
+  | (Range & { kind: 'object' | 'array'; hasThen: boolean })
+  | { kind: 'function'; routine: Routine }
+  | (Range & { kind: 'class'; parent: Value | null; constructs: Routine | null })
+  /** A variable, or `this`. */
+  | { kind: 'name'; name: string; scope: Scope; start: number }
+  | { kind: 'argument'; routine: Routine; index: number }
+  /** Also an element, or a part that a pattern takes. */
+  | { kind: 'property'; of: Value; key: string | null }
+  | { kind: 'call'; call: Call }
+  | { kind: 'await'; of: Value }
+  | { kind: 'either'; options: Value[] };
+
+export interface Assignment {
+  value: Value;
+  scope: Scope;
+  /** Where it ends. */
+  at: number;
+  /** The earliest position that can run after it, which in a loop is the loop's start. */
+  from: number;
+  /** Execution cannot get from before `at` to a position before this one without running it. */
+  certainUntil: number;
+}
+
+/** Where a value goes. */
+export type Flow =
+  | { kind: 'callee' | 'receiver'; call: Call }
+  | { kind: 'argument'; call: Call; index: number }
+  | { kind: 'assigned'; name: string; scope: Scope }
+  | { kind: 'returned'; scope: Scope }
+  | { kind: 'exported' }
+  /** Into a property, or anywhere else that is not followed. `Symbol.iterator` and its like count as keys. */
+  | { kind: 'stored'; key?: string };
+
 export interface Call extends Range {
   kind: 'call' | 'new' | 'super';
   /** The position of its name, or else of its parenthesis. */
@@ -107,7 +174,11 @@ export interface Call extends Range {
   callee: string[] | null;
   /** The last name in the callee, whatever comes before it. */
   calleeName: string | null;
+  /** What is called. */
+  called: Value;
   arguments: Argument[];
+  /** Its result is awaited or thrown away, so a promise that it gives cannot become the result of another. */
+  isSettled: boolean;
   /** What the result is assigned to. */
   target: string | null;
 }
@@ -116,6 +187,8 @@ export interface Argument extends Range {
   kind: 'identifier' | 'property' | 'string' | 'spread' | 'other';
   /** The identifier, the property's key or the string's value. */
   name: string | null;
+  /** For a spread: any one of the elements. */
+  value: Value;
 }
 
 /** The innermost scope around a position. A function's own first character counts as outside it. */
@@ -144,6 +217,13 @@ export function variableNamed(name: string, scope: Scope): Variable | undefined 
     if (variable) return variable;
   }
   return undefined;
+}
+
+/** The function whose `this` a scope has. */
+export function thisOwnerOf(scope: Scope): Routine {
+  let link = scope;
+  while (link.owner.kind === 'arrow' && link.parent) link = link.parent;
+  return link.owner;
 }
 
 export function isConstant(variable: Variable): boolean {

@@ -1,5 +1,5 @@
 import type { AnyNode, Node } from 'acorn';
-import type { Argument, Initial } from './model.js';
+import type { Argument, Initial, Value } from './model.js';
 
 /** The fields of the TypeScript nodes that matter here, which ESTree's types lack. */
 export interface TypeScriptNode extends Node {
@@ -58,13 +58,10 @@ export function pathOf(expression: AnyNode): string[] | null {
   return path && key !== undefined ? [...path, key] : null;
 }
 
-/** The `a` of `a.b(c).d`, or '' if the expression starts with no variable. */
-export function rootOf(expression: AnyNode): string {
-  const node = bare(expression);
-  if (node.type === 'MemberExpression') return rootOf(node.object);
-  if (node.type === 'CallExpression') return rootOf(node.callee);
-  const root = pathOf(node)?.[0];
-  return root === undefined || root === 'this' ? '' : root;
+/** As `keyName`, and also `Symbol.iterator` and its like. */
+export function keyOrSymbol(key: AnyNode, computed: boolean): string | undefined {
+  const path = computed && key.type === 'MemberExpression' ? pathOf(key) : null;
+  return path?.[0] === 'Symbol' ? path.join('.') : keyName(key, computed);
 }
 
 /** The module in `require('module')`. */
@@ -74,15 +71,19 @@ function requiredModule(node: AnyNode): string | undefined {
   return isRequire ? stringValue(node.arguments[0]) : undefined;
 }
 
+export const UNKNOWN_VALUE: Value = { kind: 'unknown' };
+
+/** Its value is filled in once the walk has been through it. */
 export function argumentOf(written: AnyNode): Argument {
   const { start, end } = written;
+  const value = UNKNOWN_VALUE;
   const node = bare(written);
-  if (node.type === 'SpreadElement') return { start, end, kind: 'spread', name: null };
-  if (node.type === 'Identifier') return { start, end, kind: 'identifier', name: node.name };
+  if (node.type === 'SpreadElement') return { start, end, kind: 'spread', name: null, value };
+  if (node.type === 'Identifier') return { start, end, kind: 'identifier', name: node.name, value };
   const key = node.type === 'MemberExpression' ? keyName(node.property, node.computed) : undefined;
-  if (key !== undefined) return { start, end, kind: 'property', name: key };
+  if (key !== undefined) return { start, end, kind: 'property', name: key, value };
   const text = stringValue(node);
-  return { start, end, kind: text === undefined ? 'other' : 'string', name: text ?? null };
+  return { start, end, kind: text === undefined ? 'other' : 'string', name: text ?? null, value };
 }
 
 export const UNKNOWN: Initial = { kind: 'unknown' };

@@ -1,18 +1,20 @@
 import type { Identifier } from 'acorn';
-import type { Initial, Outline, Range, Routine, Scope, Variable } from './model.js';
-import { chainOf } from './model.js';
-import { UNKNOWN } from './nodes.js';
+import type { Assignment, Flow, Initial, Outline, Range, Routine, Scope, Value, Variable } from './model.js';
+import { chainOf, thisOwnerOf } from './model.js';
+import { UNKNOWN, UNKNOWN_VALUE } from './nodes.js';
 
-/** `settled` is a call whose result is awaited or dropped, or an export: the value goes nowhere new. */
-export type Role = 'read' | 'shorthand' | 'settled' | 'write';
+export const STORED: Flow = { kind: 'stored' };
+export const EXPORTED: Flow = { kind: 'exported' };
 
 interface Reference {
   name: string;
   start: number;
   scope: Scope;
-  role: Role;
-  /** For a write: the earliest position that can run after it. */
-  setAt: number;
+  isShorthand: boolean;
+  /** For a read: where the value goes, if anywhere. */
+  flow: Flow | null;
+  /** For a write. */
+  assignment: Assignment | null;
 }
 
 const USES_KEPT = 6;
@@ -29,6 +31,9 @@ export function routineOf(kind: Routine['kind'], { start, end }: Range, isStrict
     isStrict,
     parameters: [],
     holders: [],
+    flow: null,
+    thisFlows: null,
+    usesArguments: false,
     returns: [],
   };
 }
@@ -39,6 +44,8 @@ export class ScopeBuilder {
   current: Scope;
   /** Where the outermost loop of the current function starts. */
   loopStart: number | undefined;
+  /** Where the innermost branch, loop body or function that the walk is in ends. */
+  branchEnd = Number.POSITIVE_INFINITY;
   readonly #references: Reference[] = [];
   readonly #evalScopes: Scope[] = [];
 
@@ -53,7 +60,9 @@ export class ScopeBuilder {
       receivers: new Map(),
       declarations: new Map(),
       exports: new Map(),
+      reexports: [],
       assignedKeys: new Set(),
+      properties: { writes: new Map(), methods: new Map(), passedOn: new Set(), hasHiddenWrites: false },
       freeNames: [],
       autonameModules: [],
       isEsModule: false,
@@ -111,7 +120,8 @@ export class ScopeBuilder {
         writes: null,
         writtenElsewhere: false,
         captured: kind === 'import',
-        escapes: null,
+        assignments: [],
+        flows: null,
         uses: null,
       };
       scope.variables.set(name, variable);
@@ -122,8 +132,23 @@ export class ScopeBuilder {
     return variable;
   }
 
-  use({ name, start }: Identifier, role: Role, end = start): void {
-    this.#references.push({ name, start, scope: this.current, role, setAt: this.loopStart ?? end });
+  read({ name, start }: Identifier, flow: Flow | null, isShorthand = false): void {
+    this.#references.push({ name, start, scope: this.current, isShorthand, flow, assignment: null });
+  }
+
+  write({ name, start }: Identifier, assignment: Assignment): void {
+    this.#references.push({ name, start, scope: this.current, isShorthand: false, flow: null, assignment });
+  }
+
+  readThis(flow: Flow | null): void {
+    const owner = thisOwnerOf(this.current);
+    owner.thisFlows = withFlow(owner.thisFlows, flow);
+  }
+
+  /** An assignment that ends at `at`. It is certain if it runs whenever the statement around it does. */
+  assignmentOf(value: Value, at: number, isCertain: boolean): Assignment {
+    const from = this.loopStart ?? at;
+    return { value, scope: this.current, at, from, certainUntil: isCertain ? this.branchEnd : at };
   }
 
   /** A direct `eval` can read and write every variable around it. */
@@ -143,36 +168,35 @@ export class ScopeBuilder {
     if (this.outline.isEsModule) {
       for (const local of this.outline.exports.values()) {
         const variable = local === null ? undefined : this.outline.top.variables?.get(local);
-        if (variable) variable.captured = true;
+        if (variable) Object.assign(variable, { captured: true, flows: withFlow(variable.flows, EXPORTED) });
       }
     }
     return this.outline;
   }
 
-  #resolve({ name, start, scope, role, setAt }: Reference): void {
+  #resolve({ name, start, scope, isShorthand, flow, assignment }: Reference): void {
     let variable: Variable | undefined;
     let throughWith = false;
     for (let link: Scope | null = scope; link && !variable; link = link.parent) {
       variable = link.variables?.get(name);
       throughWith ||= link.kind === 'with';
       if (!variable && name === 'arguments' && link.kind === 'function' && link.owner.kind !== 'arrow') {
+        link.owner.usesArguments = true;
         // Outside strict mode, `arguments[0] = x` assigns the first parameter.
         if (!link.owner.isStrict && !this.outline.isEsModule) exposeAll(link.owner.parameters);
         return;
       }
     }
     if (!variable) {
-      this.outline.freeNames.push({ name, start, isShorthand: role === 'shorthand' });
+      this.outline.freeNames.push({ name, start, isShorthand });
       return;
     }
     const isElsewhere = variable.scope.owner !== scope.owner;
     variable.captured ||= isElsewhere || throughWith;
-    if (variable.initial.kind === 'function' && role !== 'settled') {
-      variable.escapes ??= [];
-      variable.escapes.push(start);
-    }
-    if (role === 'write') {
-      this.#write(variable, start, isElsewhere ? 0 : setAt);
+    variable.flows = withFlow(variable.flows, flow);
+    if (assignment) {
+      variable.assignments.push(assignment);
+      this.#write(variable, start, isElsewhere ? 0 : assignment.from);
       variable.writtenElsewhere ||= isElsewhere;
     }
     if (variable.scope.kind === 'top') {
@@ -190,6 +214,22 @@ export class ScopeBuilder {
 
 function exposeAll(variables: Iterable<Variable | null>): void {
   for (const variable of variables) {
-    if (variable) Object.assign(variable, { captured: true, writtenElsewhere: true, initial: UNKNOWN });
+    if (!variable) continue;
+    const flows = withFlow(variable.flows, STORED);
+    Object.assign(variable, { captured: true, writtenElsewhere: true, initial: UNKNOWN, flows });
+    variable.assignments.push({
+      value: UNKNOWN_VALUE,
+      scope: variable.scope,
+      at: 0,
+      from: 0,
+      certainUntil: 0,
+    });
   }
+}
+
+function withFlow(flows: Flow[] | null, flow: Flow | null): Flow[] | null {
+  if (!flow || flows?.at(-1) === flow) return flows;
+  if (!flows) return [flow];
+  flows.push(flow);
+  return flows;
 }

@@ -1,19 +1,21 @@
 import type * as Syntax from 'acorn';
 import { assignedValues, noteCall } from './calls.js';
-import { noteAssignedKey, noteCommonJsExport, noteModuleExport } from './exports.js';
-import type { Call, Initial, Outline, Range, Routine, Variable } from './model.js';
+import { noteCommonJsExport, noteModuleExport } from './exports.js';
+import { FlowRecorder, PRIMITIVE_VALUE, partOf } from './flows.js';
+import type { Call, Initial, Outline, Range, Routine, Value, Variable } from './model.js';
 import {
   bare,
   CLASS,
   initialOf,
   keyName,
+  keyOrSymbol,
   NOTHING,
-  outcomesOf,
-  rootOf,
   type TypeScriptNode,
   UNKNOWN,
+  UNKNOWN_VALUE,
 } from './nodes.js';
-import { routineOf, ScopeBuilder } from './scope-builder.js';
+import { noteCallsOnProperties, noteMethod, notePropertyWrite } from './properties.js';
+import { EXPORTED, routineOf, ScopeBuilder } from './scope-builder.js';
 
 type Node = Syntax.AnyNode;
 
@@ -26,6 +28,8 @@ interface Destination {
 const TYPE_FIELDS =
   /^(typeAnnotation|returnType|typeParameters|typeArguments|superType\w+|implements|loc|extra)$/;
 const ASSIGNING = new Set(['=', '||=', '&&=', '??=']);
+/** Statements whose parts may be skipped, or left half done. */
+const BRANCHING = /^(If|Try|Labeled|For|While|DoWhile)Statement$|^SwitchCase$/;
 
 export function outlineOf(program: Syntax.Program, text: string): Outline {
   return new Walker(text).run(program);
@@ -36,18 +40,19 @@ class Walker {
   readonly #text: string;
   readonly #scopes: ScopeBuilder;
   readonly #destinations = new Map<Node, Destination>();
-  /** Identifiers whose use lets the value go nowhere new. */
-  readonly #settled = new Set<Node>();
-  #class: (Range & { name: string | null }) | undefined;
+  readonly #flows: FlowRecorder;
+  #class: (Range & { name: string | null; constructs: Routine | null }) | undefined;
 
   constructor(text: string) {
     this.#text = text;
     this.#scopes = new ScopeBuilder(text.length);
+    this.#flows = new FlowRecorder(this.#scopes);
   }
 
   run(program: Syntax.Program): Outline {
     this.#scopes.current.owner.isStrict = hasUseStrict(program.body);
     this.#all(program.body);
+    noteCallsOnProperties(this.#scopes.outline);
     return this.#scopes.finish();
   }
 
@@ -60,7 +65,9 @@ class Walker {
     const scopes = this.#scopes;
     switch (node.type) {
       case 'Identifier':
-        return scopes.use(node, this.#settled.delete(node) ? 'settled' : 'read');
+        return scopes.read(node, this.#flows.take(node));
+      case 'ThisExpression':
+        return scopes.readThis(this.#flows.take(node));
       case 'MemberExpression':
         return this.#member(node);
       case 'CallExpression':
@@ -72,10 +79,9 @@ class Walker {
       case 'ContinueStatement':
         return;
       case 'LabeledStatement':
-        return this.#visit(node.body);
+        return this.#branch(node.body);
       case 'ExpressionStatement':
-        this.#settle(node.expression);
-        return this.#visit(node.expression);
+        return this.#statement(node);
       case 'AwaitExpression':
         return this.#await(node);
       case 'ReturnStatement':
@@ -93,7 +99,7 @@ class Walker {
         return scopes.within('with', { start: node.object.end, end: node.end }, () => this.#visit(node.body));
       case 'CatchClause':
         return scopes.within('catch', node, () => {
-          if (node.param) this.#declare(node.param, 'lexical', UNKNOWN, node.param.end);
+          if (node.param) this.#declare(node.param, 'lexical', UNKNOWN, node.param.end, UNKNOWN_VALUE);
           this.#visit(node.body);
         });
       case 'ForStatement':
@@ -105,9 +111,9 @@ class Walker {
       case 'VariableDeclaration':
         return this.#variables(node, NOTHING);
       case 'AssignmentExpression':
-        return this.#assignment(node);
+        return this.#assignment(node, false);
       case 'UpdateExpression':
-        return this.#assign(node.argument, node.end);
+        return this.#assign(node.argument, node.end, PRIMITIVE_VALUE, false);
       case 'FunctionDeclaration':
         return this.#functionDeclaration(node);
       case 'FunctionExpression':
@@ -128,8 +134,10 @@ class Walker {
       case 'ExportDefaultDeclaration':
         return this.#export(node);
       case 'ExportAllDeclaration':
-        scopes.outline.isEsModule = true;
-        return;
+        return this.#exportAll(node);
+      case 'UnaryExpression':
+        if (node.operator === 'delete') notePropertyWrite(scopes, bare(node.argument), UNKNOWN_VALUE);
+        return this.#children(node);
       default:
         return this.#other(node as TypeScriptNode);
     }
@@ -143,7 +151,8 @@ class Walker {
       case 'TSEnumDeclaration':
       case 'TSImportEqualsDeclaration':
       case 'TSModuleDeclaration':
-        if (node.id?.type === 'Identifier') this.#scopes.declare(node.id, 'lexical', UNKNOWN, node.end);
+        if (node.id?.type === 'Identifier')
+          this.#declare(node.id, 'lexical', UNKNOWN, node.end, UNKNOWN_VALUE);
         return this.#visit(node.body);
       case 'TSModuleBlock':
         return this.#scopes.within('block', node, () => this.#children(node));
@@ -154,56 +163,81 @@ class Walker {
   }
 
   #children(node: Syntax.Node): void {
+    this.#flows.noteInspected(node as Node);
+    const isBranching = BRANCHING.test(node.type);
     for (const [field, value] of Object.entries(node) as [string, unknown][]) {
       if (typeof value !== 'object' || value === null || TYPE_FIELDS.test(field)) continue;
-      if (Array.isArray(value)) this.#all(value);
-      else if ('type' in value) this.#visit(value as Node);
+      for (const child of (Array.isArray(value)
+        ? value
+        : 'type' in value
+          ? [value]
+          : []) as (Node | null)[]) {
+        if (child && isBranching) this.#branch(child);
+        else this.#visit(child);
+      }
     }
   }
 
-  #member(node: Syntax.MemberExpression): void {
+  #branch(node: Range, walk = (): unknown => this.#visit(node as Node)): void {
+    const { branchEnd } = this.#scopes;
+    this.#scopes.branchEnd = node.end;
+    walk();
+    this.#scopes.branchEnd = branchEnd;
+  }
+
+  #statement({ expression }: Syntax.ExpressionStatement): void {
+    this.#flows.route(expression, null);
+    if (expression.type === 'AssignmentExpression') this.#assignment(expression, true);
+    else this.#visit(expression);
+    this.#flows.settle(expression);
+  }
+
+  /** `call` is the one whose callee it is. */
+  #member(node: Syntax.MemberExpression, call?: Call): void {
+    const { receivers, properties } = this.#scopes.outline;
     const object = bare(node.object);
-    if (object.type === 'Identifier' && !node.computed)
-      this.#scopes.outline.receivers.set(node.property.start, object.name);
+    if (object.type === 'Identifier' && !node.computed) receivers.set(node.property.start, object.name);
+    const key = call ? undefined : keyName(node.property, node.computed);
+    if (key !== undefined) properties.passedOn.add(key);
+    this.#flows.route(object, call ? { kind: 'receiver', call } : null);
     this.#visit(node.object);
-    if (node.computed) this.#visit(node.property);
+    if (!node.computed) return;
+    this.#flows.route(node.property, null);
+    this.#visit(node.property);
   }
 
   #call(node: Syntax.CallExpression | Syntax.NewExpression): Call {
+    const flows = this.#flows;
     const call = noteCall(this.#scopes, this.#text, node, this.#destinations.get(node)?.text ?? null);
-    this.#visit(node.callee);
-    this.#all(node.arguments);
+    const callee = bare(node.callee);
+    flows.route(callee, { kind: 'callee', call });
+    if (callee.type === 'MemberExpression') this.#member(callee, call);
+    else this.#visit(callee);
+    call.called = flows.valueOf(callee);
+    call.arguments.forEach((argument, index) => {
+      const written = node.arguments[index] as Node;
+      flows.route(written, { kind: 'argument', call, index });
+      this.#visit(written);
+      argument.value = flows.valueOf(written);
+    });
+    flows.noteMade(node, { kind: 'call', call });
     return call;
   }
 
   #await(node: Syntax.AwaitExpression): void {
     const awaited = bare(node.argument);
-    this.#settle(awaited);
     const isCall = awaited.type === 'CallExpression';
     this.#scopes.outline.awaits.set(node.start, isCall ? this.#call(awaited) : null);
     if (!isCall) this.#visit(awaited);
+    this.#flows.settle(awaited);
   }
 
-  /** Marks the `f` of `f()` and of `f().then(...)`, for a result that is awaited or dropped. */
-  #settle(expression: Node): void {
-    let node = bare(expression);
-    if (node.type === 'UnaryExpression') node = bare(node.argument);
-    while (node.type === 'CallExpression') {
-      const callee = bare(node.callee);
-      if (callee.type === 'Identifier') this.#settled.add(callee);
-      if (callee.type !== 'MemberExpression') return;
-      node = bare(callee.object);
-    }
-  }
-
-  #return(value: Node): void {
-    const { owner } = this.#scopes.current;
-    for (const outcome of owner.isAsync ? outcomesOf(value) : []) {
-      const { kind } = initialOf(outcome);
-      if (outcome.type === 'AwaitExpression' || (kind !== 'unknown' && kind !== 'alias')) continue;
-      owner.returns.push({ root: rootOf(outcome), scope: this.#scopes.current });
-    }
-    this.#visit(value);
+  #return(expression: Node): void {
+    const scope = this.#scopes.current;
+    this.#flows.route(expression, { kind: 'returned', scope });
+    this.#visit(expression);
+    const value = this.#flows.valueOf(expression);
+    if (value.kind !== 'primitive') scope.owner.returns.push(value);
   }
 
   #loop(node: Extract<Node, { type: `For${string}` | `${string}WhileStatement` }>): void {
@@ -213,76 +247,116 @@ class Walker {
       this.#children(node);
       return;
     }
-    if (node.left.type === 'VariableDeclaration') this.#variables(node.left, UNKNOWN, node.right.end);
-    else this.#assign(node.left, node.right.end);
-    this.#all([node.right, node.body]);
+    if (node.type === 'ForOfStatement' && node.await) scopes.outline.awaits.set(node.start, null);
+    this.#flows.route(node.right, null);
+    this.#visit(node.right);
+    const item = node.type === 'ForInStatement' ? PRIMITIVE_VALUE : partOf(this.#flows.valueOf(node.right));
+    const { left, right } = node;
+    this.#branch(node, () => {
+      if (left.type !== 'VariableDeclaration') this.#assign(left, right.end, item, true);
+      else this.#variables(left, UNKNOWN, right.end, item);
+      this.#visit(node.body);
+    });
   }
 
-  #variables({ kind, declarations }: Syntax.VariableDeclaration, unset: Initial, setAt?: number): void {
+  /** `unset`, `setAt` and `item` are for a variable with no initialiser, as in a loop's head. */
+  #variables(
+    { kind, declarations }: Syntax.VariableDeclaration,
+    unset: Initial,
+    setAt?: number,
+    item: Value | null = null,
+  ): void {
     for (const { id, init, end } of declarations) {
       if (init && id.type === 'Identifier') this.#send(init, id.name, id.name);
-      const value = init && bare(init);
-      const isFunction = value?.type === 'FunctionExpression' || value?.type === 'ArrowFunctionExpression';
-      const made = this.#visit(value);
-      const initial: Initial = isFunction
-        ? { kind: 'function', routine: made as Routine }
-        : value
-          ? initialOf(value)
-          : unset;
-      this.#declare(id, kind === 'var' ? 'var' : 'lexical', initial, setAt ?? end);
+      if (init) this.#flows.routeInto(init, id);
+      const written = init && bare(init);
+      this.#visit(written);
+      const value = written ? this.#flows.valueOf(written) : item;
+      const isFunction =
+        written?.type === 'FunctionExpression' || written?.type === 'ArrowFunctionExpression';
+      const initial = isFunction && value?.kind === 'function' ? value : written ? initialOf(written) : unset;
+      this.#declare(id, kind === 'var' ? 'var' : 'lexical', initial, setAt ?? end, value);
     }
   }
 
-  #declare(pattern: Node, kind: Variable['kind'], initial: Initial, setAt: number): Variable | null {
-    if (pattern.type === 'Identifier') return this.#scopes.declare(pattern, kind, initial, setAt);
-    this.#pattern(pattern, (target, key) => {
+  #declare(
+    pattern: Node,
+    kind: Variable['kind'],
+    initial: Initial,
+    setAt: number,
+    whole: Value | null,
+  ): Variable | null {
+    const scopes = this.#scopes;
+    let declared: Variable | null = null;
+    this.#pattern(pattern, whole ?? PRIMITIVE_VALUE, (target, value, key) => {
+      if (target.type !== 'Identifier') return;
       const isImport = initial.kind === 'import' && initial.name === null && key !== undefined;
-      if (target.type === 'Identifier')
-        this.#scopes.declare(target, kind, isImport ? { ...initial, name: key } : UNKNOWN, setAt);
+      const part = isImport ? { ...initial, name: key } : UNKNOWN;
+      const variable = scopes.declare(target, kind, target === pattern ? initial : part, setAt);
+      if (whole) variable.assignments.push(scopes.assignmentOf(value, setAt, true));
+      if (target === pattern) declared = variable;
     });
-    return null;
+    return declared;
   }
 
-  /** Calls `found` for each target of a pattern, with its key if it is a plain `{ key: target }`. */
-  #pattern(written: Node, found: (target: Node, key?: string) => void, isWhole = true): void {
+  /** Calls `found` for each target of a pattern, with its value, and its key if it is a plain `{ key: target }`. */
+  #pattern(
+    written: Node,
+    value: Value,
+    found: (target: Node, value: Value, key?: string) => void,
+    isWhole = true,
+  ): void {
     const node = bare(written);
     if (node.type === 'ObjectPattern') {
       for (const property of node.properties) {
-        if (property.type === 'Property' && property.computed) this.#visit(property.key);
-        if (property.type === 'RestElement') this.#pattern(property, found, false);
-        else if (isWhole && property.value.type === 'Identifier')
-          found(property.value, keyName(property.key, property.computed));
-        else this.#pattern(property.value, found, false);
+        if (property.type === 'RestElement') {
+          this.#pattern(property, value, found, false);
+          continue;
+        }
+        if (property.computed) this.#visit(property.key);
+        const key = keyName(property.key, property.computed);
+        if (key !== undefined) this.#scopes.outline.properties.passedOn.add(key);
+        if (isWhole && property.value.type === 'Identifier') found(property.value, partOf(value, key), key);
+        else this.#pattern(property.value, partOf(value, key), found, false);
       }
     } else if (node.type === 'ArrayPattern') {
-      for (const element of node.elements) if (element) this.#pattern(element, found, false);
+      for (const element of node.elements) if (element) this.#pattern(element, partOf(value), found, false);
     } else if (node.type === 'RestElement') {
-      this.#pattern(node.argument, found, false);
+      this.#pattern(node.argument, UNKNOWN_VALUE, found, false);
     } else if (node.type === 'AssignmentPattern') {
       if (node.left.type === 'Identifier') this.#send(node.right, node.left.name, node.left.name);
-      this.#pattern(node.left, found, false);
+      this.#flows.routeInto(node.right, node.left);
       this.#visit(node.right);
+      const options = [value, this.#flows.valueOf(node.right)];
+      this.#pattern(node.left, { kind: 'either', options }, found, false);
     } else {
-      found(node);
+      found(node, value);
     }
   }
 
-  #assignment(node: Syntax.AssignmentExpression): void {
+  #assignment(node: Syntax.AssignmentExpression, isStatement: boolean): void {
     const left = bare(node.left);
-    if (ASSIGNING.has(node.operator) && (left.type === 'Identifier' || left.type === 'MemberExpression')) {
+    const isAssigning = ASSIGNING.has(node.operator);
+    if (isAssigning && (left.type === 'Identifier' || left.type === 'MemberExpression')) {
       const name = left.type === 'Identifier' ? left.name : keyName(left.property, left.computed);
       this.#send(node.right, this.#text.slice(left.start, left.end), name);
     }
-    noteAssignedKey(this.#scopes, left);
-    for (const exported of noteCommonJsExport(this.#scopes, node)) this.#settled.add(exported);
-    this.#assign(left, node.end);
+    if (!isAssigning) this.#flows.route(node.right, null);
+    // The value of an assignment inside an expression also goes on to that expression.
+    else if (isStatement || left.type === 'MemberExpression') this.#flows.routeInto(node.right, left);
+    for (const exported of noteCommonJsExport(this.#scopes, node)) this.#flows.route(exported, EXPORTED);
     this.#visit(node.right);
+    const value = isAssigning ? this.#flows.valueOf(node.right) : PRIMITIVE_VALUE;
+    this.#assign(left, node.end, value, isStatement && node.operator === '=');
   }
 
-  #assign(pattern: Node, end: number): void {
-    this.#pattern(pattern, (target) => {
-      if (target.type === 'Identifier') this.#scopes.use(target, 'write', end);
-      else this.#visit(target);
+  #assign(pattern: Node, end: number, whole: Value, isCertain: boolean): void {
+    const scopes = this.#scopes;
+    this.#pattern(pattern, whole, (target, value) => {
+      if (target.type === 'Identifier')
+        return scopes.write(target, scopes.assignmentOf(value, end, isCertain));
+      notePropertyWrite(scopes, target, value);
+      this.#visit(target);
     });
   }
 
@@ -302,11 +376,13 @@ class Walker {
     const scopes = this.#scopes;
     const routine = this.#function(node, 'function');
     if (!node.id) return;
-    scopes.declare(node.id, 'function', { kind: 'function', routine }, 0);
+    routine.flow = null;
+    const value = { kind: 'function', routine } as const;
+    this.#declare(node.id, 'function', value, 0, value);
     // Outside strict mode a function in a block is also a variable of the function around it.
     const hoists =
       !routine.isStrict && !routine.isAsync && !routine.isGenerator && !scopes.outline.isEsModule;
-    if (hoists && scopes.functionScope !== scopes.current) scopes.declare(node.id, 'var', UNKNOWN, 0);
+    if (hoists && scopes.functionScope !== scopes.current) this.#declare(node.id, 'var', UNKNOWN, 0, value);
   }
 
   #function(node: Node & Syntax.Function, kind: Routine['kind']): Routine {
@@ -315,33 +391,53 @@ class Walker {
     const isStrict = scopes.current.owner.isStrict || this.#class !== undefined || hasUseStrict(body ?? []);
     const routine = routineOf(kind, node, isStrict);
     Object.assign(routine, { name: this.#nameOf(node), isAsync: node.async, isGenerator: node.generator });
-    if (kind === 'constructor')
-      Object.assign(routine, { name: this.#class?.name, textEnd: this.#class?.end });
+    if (kind === 'constructor' && this.#class) {
+      Object.assign(routine, { name: this.#class.name, textEnd: this.#class.end });
+      this.#class.constructs = routine;
+    }
+    const value = { kind: 'function', routine } as const;
+    routine.flow = this.#flows.take(node);
+    noteMethod(scopes.outline, routine);
+    this.#flows.noteMade(node, value);
 
     const walk = (): void => {
       for (const written of node.params) {
         const parameter = (written as TypeScriptNode).parameter ?? written;
         if (parameter.type === 'Identifier' && parameter.name === 'this') continue;
-        routine.parameters.push(this.#declare(parameter, 'parameter', UNKNOWN, 0));
+        const given: Value = { kind: 'argument', routine, index: routine.parameters.length };
+        routine.parameters.push(this.#declare(parameter, 'parameter', UNKNOWN, 0, given));
       }
       if (body) this.#all(body);
       else this.#return(node.body);
       if (node.type === 'FunctionExpression' && node.id && !scopes.current.variables?.has(node.id.name)) {
-        scopes.declare(node.id, 'own-name', { kind: 'function', routine }, 0);
+        this.#declare(node.id, 'own-name', value, 0, value);
       }
     };
-    scopes.within('function', node, walk, routine);
+    this.#branch(node, () => scopes.within('function', node, walk, routine));
     return routine;
   }
 
   #classOf(node: Node & Syntax.Class): void {
     const scopes = this.#scopes;
     const outer = this.#class;
-    if (node.type === 'ClassDeclaration' && node.id) scopes.declare(node.id, 'lexical', CLASS, node.end);
-    this.#class = { start: node.start, end: node.end, name: this.#nameOf(node) ?? null };
+    const { start, end, id, superClass } = node;
+    const name = this.#nameOf(node) ?? null;
+    const value: Value & { name: string | null; kind: 'class' } = {
+      kind: 'class',
+      start,
+      end,
+      name,
+      parent: null,
+      constructs: null,
+    };
+    if (node.type === 'ClassDeclaration' && id) this.#declare(id, 'lexical', CLASS, end, value);
+    this.#class = value;
+    this.#flows.noteMade(node, value);
     scopes.within('class', node, () => {
-      if (node.id) scopes.declare(node.id, 'own-name', CLASS, node.end);
-      this.#all([node.superClass, ...node.body.body]);
+      scopes.current.className = name;
+      if (id) this.#declare(id, 'own-name', CLASS, end, value);
+      this.#all([superClass, ...node.body.body]);
+      value.parent = superClass ? this.#flows.valueOf(superClass) : null;
     });
     this.#class = outer;
   }
@@ -355,6 +451,7 @@ class Walker {
     if (!value || (value.type === 'FunctionExpression' && !value.body)) return;
     const name = keyName(key, node.computed);
     this.#send(value, name ?? null, name);
+    this.#flows.routeToKey(value, keyOrSymbol(key, node.computed));
     if (!('kind' in node)) {
       this.#initializer({ start: key.end, end: node.end }, [value]);
     } else if (value.type === 'FunctionExpression') {
@@ -363,8 +460,8 @@ class Walker {
         value,
         isAccessor ? 'accessor' : node.kind === 'constructor' ? 'constructor' : 'function',
       );
-    } else if (value.type === 'Identifier' && value.start === key.start && !this.#settled.has(value)) {
-      this.#scopes.use(value, 'shorthand');
+    } else if (value.type === 'Identifier' && value.start === key.start) {
+      this.#scopes.read(value, this.#flows.take(value), true);
     } else {
       this.#visit(value);
     }
@@ -382,19 +479,22 @@ class Walker {
       const whole = specifier.type === 'ImportDefaultSpecifier' ? 'default' : null;
       const name =
         specifier.type === 'ImportSpecifier' ? (keyName(specifier.imported, false) ?? null) : whole;
-      this.#scopes.declare(
-        specifier.local,
-        'import',
-        { kind: 'import', from: String(node.source.value), name },
-        0,
-      );
+      const initial: Initial = { kind: 'import', from: String(node.source.value), name };
+      this.#declare(specifier.local, 'import', initial, 0, UNKNOWN_VALUE);
     }
+  }
+
+  #exportAll({ exported, source }: Syntax.ExportAllDeclaration): void {
+    const { outline } = this.#scopes;
+    const name = exported ? (keyName(exported, false) ?? null) : null;
+    outline.isEsModule = true;
+    outline.reexports.push({ exported: name, imported: null, from: String(source.value) });
   }
 
   #export(node: Syntax.ExportNamedDeclaration | Syntax.ExportDefaultDeclaration): void {
     this.#scopes.outline.isEsModule = true;
     noteModuleExport(this.#scopes, node);
-    if (node.declaration?.type === 'Identifier') this.#settled.add(node.declaration);
+    if (node.declaration) this.#flows.route(node.declaration as Node, EXPORTED);
     this.#visit(node.declaration as Node | null | undefined);
   }
 }
