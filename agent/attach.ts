@@ -1,4 +1,5 @@
 import { LIMITS } from '../src/limits.js';
+import { checkOptions } from '../src/options.js';
 import type { AttachOptions, Target, Unchecked } from './api.js';
 import { checkCommand, checkedSubject, checkLookupOptions, checkWaitOptions } from './arguments.js';
 import { Deadline } from './protocol/deadline.js';
@@ -7,7 +8,7 @@ import { publicReport } from './report/detailed-report.js';
 const WAYS = ['pid', 'port', 'url', 'client', 'snapshot'];
 
 /**
- * Attaches to a running Node process, or opens a heap snapshot.
+ * Attaches to one running Node process or to several, or opens a heap snapshot.
  *
  * @example
  * await using target = await attach({ pid });
@@ -17,6 +18,13 @@ export async function attach(options: AttachOptions): Promise<Target> {
   checkWaitOptions('attach', options);
   if (WAYS.filter((way) => Reflect.get(Object(options), way) !== undefined).length !== 1) {
     throw new TypeError(`attach: give exactly one of ${WAYS.join(', ')}.`);
+  }
+  checkOptions('attach', options, { children: 'boolean', build: 'string' });
+  if (Reflect.get(options, 'children') && Reflect.get(options, 'pid') === undefined) {
+    throw new TypeError('attach: `children` needs `pid`.');
+  }
+  if (Reflect.get(options, 'build') !== undefined && Reflect.get(options, 'snapshot') === undefined) {
+    throw new TypeError('attach: `build` needs `snapshot`.');
   }
   const target = await open(options);
   return {
@@ -34,7 +42,7 @@ export async function attach(options: AttachOptions): Promise<Target> {
   };
 }
 
-/** Each kind loads its own code, which the other has no use for. */
+/** Each kind loads its own code, which the others have no use for. */
 export async function open(options: AttachOptions, isLaunched = false): Promise<Unchecked> {
   const file: unknown = Reflect.get(options, 'snapshot');
   if (file !== undefined) {
@@ -42,6 +50,11 @@ export async function open(options: AttachOptions, isLaunched = false): Promise<
     const { openSnapshot } =
       require('./heap/snapshot-target.js') as typeof import('./heap/snapshot-target.js');
     return openSnapshot(file, options);
+  }
+  if ('pid' in options && (Array.isArray(options.pid) || options.children)) {
+    const { ServiceTarget } =
+      require('./service/service-target.js') as typeof import('./service/service-target.js');
+    return ServiceTarget.open(options.pid, options.children ?? false, options);
   }
   const { connect } = require('./process/connect.js') as typeof import('./process/connect.js');
   const { LiveTarget } = require('./live/live-target.js') as typeof import('./live/live-target.js');

@@ -7,11 +7,13 @@ import type { Interruption } from './interruption.js';
 import { note } from './terminal.js';
 
 export interface TargetFlags {
-  pid?: number;
+  pid?: number | number[];
+  children?: boolean;
   port?: number;
   host?: string;
   url?: string;
   snapshot?: string;
+  build?: string;
   timeout?: number;
   kill?: boolean;
 }
@@ -22,13 +24,18 @@ export function timeoutMsOf({ timeout }: TargetFlags): number {
 
 /** Throws unless the flags, or the command after `--`, name exactly one target. */
 export function checkTarget(flags: TargetFlags, command: readonly string[], choices: string): void {
-  const { pid, port, host, url, snapshot, kill } = flags;
+  const { pid, children, port, host, url, snapshot, build, kill } = flags;
   const given = [pid, port, url, snapshot, command[0]].filter((way) => way !== undefined).length;
   if (given === 0)
     throw new TypeError(`No target. Give ${choices}, or \`-- node app.js\`. \`autoname ps\` lists the pids.`);
   if (given > 1)
     throw new TypeError(`More than one target. Give only one of ${choices} and a command after --.`);
   if (host !== undefined && port === undefined) throw new TypeError('--host needs --port.');
+  if (children && pid === undefined)
+    throw new TypeError(
+      '--children needs --pid. Start the program yourself, and give the pid of its first process.',
+    );
+  if (build !== undefined && snapshot === undefined) throw new TypeError('--build needs --snapshot.');
   if (kill && command.length === 0)
     throw new TypeError('--kill ends only a program that was launched with `-- node app.js`.');
 }

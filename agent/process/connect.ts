@@ -16,6 +16,8 @@ function checkedInteger(name: string, value: unknown, max: number): number {
   throw new TypeError(`The ${name} must be a whole number from 1 to ${max}.`);
 }
 
+export const checkedPid = (pid: unknown): number => checkedInteger('pid', pid, MAX_PID);
+
 function checkedHost(host: unknown): string | undefined {
   if (host === undefined || (typeof host === 'string' && /^[\w.:%[\]-]+$/.test(host))) return host;
   throw new TypeError('The host must be a host name or an IP address.');
@@ -37,7 +39,7 @@ function checkedClient(client: unknown): Client {
 /** Opens a session with the main thread of a running program. A program that waits is not started. */
 export async function connect(target: AttachTarget, deadline: Deadline): Promise<Connection> {
   const { pid, port, host, url, client }: Record<string, unknown> = target;
-  if (pid !== undefined) return connectToPid(checkedInteger('pid', pid, MAX_PID), deadline);
+  if (pid !== undefined) return connectToPid(checkedPid(pid), deadline);
   if (client !== undefined) return borrowClient(checkedClient(client), deadline);
   if (url !== undefined) return connectToUrl(checkedUrl(url), deadline);
   const found = await discoverPort(checkedInteger('port', port, MAX_PORT), checkedHost(host), deadline);

@@ -1,15 +1,17 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
-import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
+import { ignored } from '../../src/trace.js';
 import { Deadline } from '../protocol/deadline.js';
+import { poll } from '../protocol/poll.js';
 import { startDetached } from './detached.js';
 import { BannerFilter } from './launched/banner.js';
+import { launchFailed, planLaunch } from './launched/plan.js';
 import { release } from './launched/release.js';
-import { isWrapper } from './pid/command-line.js';
+import { firstInspector, possibleInspectors } from './pid/inspector-port.js';
 import { errnoOf } from './system/access.js';
-import { hasNodeEntryPoint, hasNodeName } from './system/executable.js';
+import { currentSystem } from './system/current.js';
 
 /** A program that waits for a debugger at `url`. Its output goes to our stderr; its input is ours. */
 export interface Launched {
@@ -21,24 +23,6 @@ export interface Launched {
   release(): Promise<void>;
   /** Sends `signal`, and SIGKILL if the program outlasts a short grace. `null` if it has had one already. */
   kill(signal?: NodeJS.Signals | null): Promise<void>;
-}
-
-function launchFailed(message: string, cause?: unknown): AutonameError {
-  return new AutonameError('launch-failed', message, { cause });
-}
-
-function checkCommand(command: readonly string[]): void {
-  const [executable = ''] = command;
-  if (!hasNodeName(executable) && !(executable.includes('/') && hasNodeEntryPoint(executable))) {
-    throw launchFailed(
-      `A launched command must start with node, not '${executable}'. Write it as \`-- node app.js\` (for TypeScript, \`-- node --import tsx app.ts\`), or start it yourself and attach by pid.`,
-    );
-  }
-  if (isWrapper({ args: [...command] })) {
-    throw launchFailed(
-      'That command runs the program in another process. Launch the program itself, as in `-- node app.js`, or start it yourself and attach by pid.',
-    );
-  }
 }
 
 /** Passes the program's stderr on, and gives the inspector's address. */
@@ -55,6 +39,19 @@ function relayStderr(stderr: Socket): Promise<string> {
   });
 }
 
+/** Finds an inspector that does not print its address among the program's sockets. */
+function findInspector(pid: number, deadline: Deadline): Promise<string | undefined> {
+  const look = async (): Promise<string | null | undefined> => {
+    const system = currentSystem();
+    if (!system.isRunning(pid)) return null;
+    return firstInspector(possibleInspectors(await system.listeners(pid)), deadline);
+  };
+  return poll(deadline, look).then(
+    (url) => url ?? undefined,
+    ignored("finding a launched program's inspector"),
+  );
+}
+
 function endOf(child: ChildProcess): Promise<string> {
   return new Promise((resolve) => {
     child.once('close', (code, signal) => resolve(signal ?? `exit code ${code}`));
@@ -65,12 +62,10 @@ function endOf(child: ChildProcess): Promise<string> {
 
 /** Starts `node ...` so that it waits for a debugger, on a free loopback port, before running any code. */
 export async function launch(command: readonly string[], deadline: Deadline): Promise<Launched> {
-  checkCommand(command);
+  const { executable, args, env, printsAddress, hint } = planLaunch(command);
   deadline.throwIfAborted();
-  const [executable = '', ...args] = command;
   const guard = startDetached(join(__dirname, 'launched/guard.js'), [], 'pipe');
-  const ours = ['--inspect-wait=127.0.0.1:0', '--require', join(__dirname, 'launched/preload.js')];
-  const child = spawn(executable, [...ours, ...args], { stdio: ['inherit', 2, 'pipe'] });
+  const child = spawn(executable, args, { env, stdio: ['inherit', 2, 'pipe'] });
   guard?.stdin?.write(String(child.pid ?? ''));
   const dismissGuard = (): void => void guard?.kill('SIGKILL');
   const ended = endOf(child).finally(dismissGuard);
@@ -89,24 +84,22 @@ export async function launch(command: readonly string[], deadline: Deadline): Pr
       ),
     );
     void relayStderr(child.stderr as Socket).then(resolve);
+    if (!printsAddress && child.pid)
+      void findInspector(child.pid, deadline).then((url) => url && resolve(url));
     void ended.then((how) =>
-      reject(
-        launchFailed(
-          `${executable} ended (${how}) before its inspector opened. Check its options, and that it is Node.js 20.15 or later.`,
-        ),
-      ),
+      reject(launchFailed(`${executable} ended (${how}) before its inspector opened. ${hint}`)),
     );
   });
   try {
     const url = await deadline.race(listening, () =>
-      launchFailed(
-        `${executable} did not open its inspector within ${deadline.label}. Check that it is Node.js.`,
-      ),
+      launchFailed(`${executable} did not open its inspector within ${deadline.label}. ${hint}`),
     );
     const releaseProgram = async (): Promise<void> => {
       dismissGuard();
       // It fails if the program has ended or is blocked, and so is not waiting.
-      const state = await release(url, new Deadline(LIMITS.leaveStepMs), 'leave').catch(() => 'running');
+      const state = await release(url, new Deadline(LIMITS.leaveStepMs), 'leave').catch(
+        ignored('releasing a launched program'),
+      );
       if (state === 'waiting') await kill('SIGKILL');
     };
     return { pid: child.pid as number, url, ended, release: releaseProgram, kill };

@@ -1,6 +1,7 @@
-import { hasCode } from '../protocol/failures.js';
-import { expectedPort, isWrapper, optionsOf } from './pid/command-line.js';
+import { expectedPort, isWrapper } from './pid/command-line.js';
 import { likelyInspectors } from './pid/inspector-port.js';
+import { optionsOf } from './pid/node-options.js';
+import { unlessOutOfReach } from './system/access.js';
 import { currentSystem } from './system/current.js';
 import type { ProcessEntry, System } from './system/system.js';
 
@@ -23,11 +24,11 @@ async function described(system: System, entry: ProcessEntry): Promise<NodeProce
       system.listeners(pid),
       system.nodeVersion(pid),
     ]);
+    if (!facts.isNode) return [];
     const inspectorPort = likelyInspectors(listeners, expectedPort(optionsOf(facts)))[0]?.port ?? null;
     return [{ pid, parentPid, version, inspectorPort, launcher: isWrapper(entry), command: args.join(' ') }];
   } catch (error) {
-    if (hasCode(error, 'no-such-process', 'permission-denied')) return [];
-    throw error;
+    return unlessOutOfReach(error) ?? [];
   }
 }
 

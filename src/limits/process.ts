@@ -18,6 +18,13 @@ export const PROCESS_LIMITS = {
   symbolScanBytes: 8 * 2 ** 20,
   /** How far to look for its version. It is within 56 MB. */
   versionScanBytes: 128 * 2 ** 20,
+  /** How far into a process's C heap to look for its first command line. It is within 200 kB. */
+  argumentScanBytes: 2 ** 20,
+  /**
+   * The least time that a cluster's primary gets to run a line that its workers have run. It seldom runs their
+   * code, and waiting out the whole time-out for it would hold back their answers.
+   */
+  primaryLineMs: 2_000,
   /** Processes suggested in one message, and characters of each one's command. */
   suggestedProcesses: 3,
   commandChars: 60,

@@ -1,47 +1,54 @@
-import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { LIMITS } from '../../../src/limits.js';
+import { traceIgnored } from '../../../src/trace.js';
 import type { Channel } from '../../protocol/channel.js';
 import { Deadline } from '../../protocol/deadline.js';
-import { startDetached } from '../detached.js';
+import { hasCode } from '../../protocol/failures.js';
+import { connectToUrl } from '../../protocol/url-connection.js';
 import { currentSystem } from '../system/current.js';
-import { awaitInspector, isSpent, type Request } from './inspector-port.js';
+import { signalledWorkers } from './cluster.js';
+import { type CleanUpTask, handOver, joinNotes } from './hand-over.js';
+import { awaitSignalEffect, type SentSignal } from './inspector-port.js';
 import { type Lease, newHolder, returnLease } from './lease.js';
+import { closeWorkers } from './worker-inspectors.js';
 
-/** What we owe a target: to give back a lease, or to close an inspector that it has yet to open. */
-export type CleanUpTask = { lease: Lease } | { request: Request };
+/** The lease that closes whatever `sent` opens. `undefined` once it is known to open nothing. */
+async function leaseAfter(sent: SentSignal, deadline: Deadline): Promise<Lease | undefined> {
+  const url = await awaitSignalEffect(currentSystem(), sent, deadline);
+  if (url === null) return undefined;
+  // Another autoname may be waiting for the same inspector, and needs time to see it and take a lease.
+  await deadline.race(delay(2 * LIMITS.slowestPollMs));
+  return { url, holder: newHolder(), opened: true };
+}
 
-export async function settle(
-  task: CleanUpTask,
-  channel: Channel | undefined,
-  deadline: Deadline,
-): Promise<void> {
-  if ('lease' in task) return returnLease(task.lease, channel, deadline);
+async function workersAfter(sent: SentSignal, { url }: Lease, deadline: Deadline): Promise<SentSignal[]> {
   try {
-    const inspector = await awaitInspector(currentSystem(), task.request, deadline);
-    // Another autoname may be waiting for the same inspector, and needs time to see it and take a lease.
-    await deadline.race(delay(2 * LIMITS.slowestPollMs));
-    if (inspector.opened) await returnLease({ ...inspector, holder: newHolder() }, undefined, deadline);
+    const { channel, close } = await connectToUrl(url, deadline);
+    return await deadline.race(signalledWorkers(currentSystem(), sent, channel)).finally(close);
   } catch (error) {
-    if (!isSpent(error)) throw error;
+    if (hasCode(error, 'timeout')) throw error;
+    traceIgnored('asking a primary for its workers', error);
+    return sent.workers ?? [];
   }
 }
 
-/** Leaves the debt to a port closer process, and gives the words that tell the user so. */
-export function handOver(pid: number, task: CleanUpTask): string {
-  const portCloser = startDetached(join(__dirname, 'port-closer.js'), [JSON.stringify(task)], 'ignore');
-  const port = 'lease' in task ? new URL(task.lease.url).port : task.request.expectedPort || '<port>';
-  const byHand = `\`autoname name "process._debugEnd()" --allow-side-effects --port ${port}\``;
-  const state = `The inspector of process ${pid} may ${'lease' in task ? 'still be open' : 'yet open'}`;
-  return portCloser
-    ? `${state}: it will be closed if the process answers within ${LIMITS.portCloserMs / 60_000} minutes. After that, run ${byHand}.`
-    : `${state}. To close it, run ${byHand}.`;
+/** Does the task. It gives the words for the user if a cluster's worker had to be left to a port closer. */
+export async function cleanUp(
+  { sent, lease: taken }: CleanUpTask,
+  channel: Channel | undefined,
+  deadline: Deadline,
+): Promise<string | null> {
+  const lease = taken ?? (sent && (await leaseAfter(sent, deadline)));
+  if (!lease) return null;
+  const workers = sent && lease.opened ? await workersAfter(sent, lease, deadline) : [];
+  await returnLease(lease, channel, deadline);
+  return joinNotes(await closeWorkers(currentSystem(), workers));
 }
 
-/** Settles the debt now if the target answers promptly. If not, as `handOver`. */
-export function settleOrHandOver(pid: number, task: CleanUpTask, channel?: Channel): Promise<string | null> {
-  return settle(task, channel, new Deadline(LIMITS.leaveStepMs)).then(
-    () => null,
-    () => handOver(pid, task),
-  );
+/** Does the task now if the target answers promptly. If not, it does as `handOver`. */
+export function cleanUpOrHandOver(pid: number, task: CleanUpTask, channel?: Channel): Promise<string | null> {
+  return cleanUp(task, channel, new Deadline(LIMITS.leaveStepMs)).catch((error: unknown) => {
+    traceIgnored('closing an inspector at once', error);
+    return handOver(pid, task);
+  });
 }

@@ -6,44 +6,60 @@ import { connectionLost, hasCode, targetExited } from '../../protocol/failures.j
 import { connectToUrl } from '../../protocol/url-connection.js';
 import { currentSystem } from '../system/current.js';
 import type { ProcessFacts, System } from '../system/system.js';
-import { type CleanUpTask, handOver, settleOrHandOver } from './clean-up.js';
-import { opensInspector, optionsOf } from './command-line.js';
-import { awaitInspector, isSpent } from './inspector-port.js';
+import { cleanUpOrHandOver } from './clean-up.js';
+import { signalledWorkers } from './cluster.js';
+import { opensInspector } from './command-line.js';
+import { type CleanUpTask, handOver, joinNotes } from './hand-over.js';
+import { awaitInspector, FREE_THE_PORT, mayStillOpen, type SentSignal } from './inspector-port.js';
 import { type Lease, newHolder, takeLease } from './lease.js';
 import { withInspectorLock } from './lock.js';
-import { findOrRequest } from './opening.js';
+import { optionsOf } from './node-options.js';
+import { findOrSignal } from './opening.js';
 import { vetProcess } from './vetting.js';
+import { closeWorkers, watchWorkers } from './worker-inspectors.js';
 
 /** Undoes what a failed attempt did to the target. If that can't be done now, the error says so. */
 async function afterCleanUp(error: unknown, pid: number, task: CleanUpTask): Promise<unknown> {
   // A target that has just used up all of our time would only use up more.
-  const note = hasCode(error, 'timeout') ? handOver(pid, task) : await settleOrHandOver(pid, task);
+  const note = hasCode(error, 'timeout') ? handOver(pid, task) : await cleanUpOrHandOver(pid, task);
   if (note === null || !(error instanceof AutonameError)) return error;
   return new AutonameError(error.code, `${error.message}\n${note}`, { cause: error.cause });
 }
 
+/** `sent` is the signal that opened the inspector, if one did. */
 async function reachInspector(
   system: System,
   facts: ProcessFacts,
+  options: readonly string[],
   deadline: Deadline,
-): Promise<{ url: string; opened: boolean }> {
-  const found = await findOrRequest(system, facts, deadline);
-  if (typeof found === 'string') return { url: found, opened: false };
+): Promise<{ url: string; sent?: SentSignal }> {
+  const sent = await findOrSignal(system, facts, options, deadline);
+  if (typeof sent === 'string') return { url: sent };
   try {
-    return await awaitInspector(system, found, deadline);
+    const { url, opened } = await awaitInspector(system, sent, deadline);
+    return opened ? { url, sent } : { url };
   } catch (error) {
-    if (isSpent(error)) throw error;
-    throw await afterCleanUp(error, facts.pid, { request: found });
+    throw mayStillOpen(system, sent, error) ? await afterCleanUp(error, facts.pid, { sent }) : error;
   }
 }
 
-function withLease(connection: Connection, pid: number, lease: Lease): Connection {
+/** The connection, with a `close` that gives the lease back and undoes the signal's effects in `workers`. */
+function withLease(
+  system: System,
+  connection: Connection,
+  pid: number,
+  lease: Lease,
+  workers: readonly SentSignal[],
+): Connection {
+  const stopWatching = watchWorkers(system, workers);
   let closing: Promise<void> | undefined;
   const close = async (): Promise<void> => {
+    const unclear = await stopWatching();
     const note = await withInspectorLock(pid, LIMITS.inspectorLockMs, undefined, () =>
-      settleOrHandOver(pid, { lease }, connection.channel).finally(connection.close),
+      cleanUpOrHandOver(pid, { lease }, connection.channel).finally(connection.close),
     );
-    if (note !== null) throw new AutonameError('port-left-open', note);
+    const notes = joinNotes([note, ...(await closeWorkers(system, unclear))]);
+    if (notes !== null) throw new AutonameError('port-left-open', notes);
   };
   return { ...connection, close: () => (closing ??= close()) };
 }
@@ -55,26 +71,31 @@ async function connectOnce(
   deadline: Deadline,
 ): Promise<Connection> {
   const { pid, innerPid } = facts;
-  const lease = { ...(await reachInspector(system, facts, deadline)), holder };
+  const options = optionsOf(facts);
+  const { url, sent } = await reachInspector(system, facts, options, deadline);
+  const lease = { url, holder, opened: sent !== undefined };
   // An inspector that is open for no visible reason may be another autoname's, whose lease is on its way.
-  const always = !opensInspector(optionsOf(facts));
+  const always = !opensInspector(options);
   let connection: Connection | undefined;
   try {
-    connection = await connectToUrl(lease.url, deadline, () =>
+    connection = await connectToUrl(url, deadline, () =>
       system.isRunning(pid) ? connectionLost() : targetExited(),
     );
     const joined = await deadline.race(takeLease(connection.channel, lease, innerPid, always));
-    if (joined === 'leased') return withLease(connection, pid, lease);
     if (joined === 'not-needed') return connection;
+    if (joined === 'leased') {
+      const workers = sent ? await deadline.race(signalledWorkers(system, sent, connection.channel)) : [];
+      return withLease(system, connection, pid, lease, workers);
+    }
   } catch (error) {
     const mayHoldLease = connection !== undefined && always;
     await connection?.close();
-    throw lease.opened || mayHoldLease ? await afterCleanUp(error, pid, { lease }) : error;
+    throw sent || mayHoldLease ? await afterCleanUp(error, pid, { lease, sent }) : error;
   }
   await connection.close();
   throw new AutonameError(
     'port-taken',
-    `The inspector at ${new URL(lease.url).host} belongs to another process than ${pid}. Free that port, or start the program with --inspect-port=0.`,
+    `The inspector at ${new URL(url).host} belongs to another process than ${pid}. ${FREE_THE_PORT}`,
   );
 }
 

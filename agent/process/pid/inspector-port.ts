@@ -6,13 +6,21 @@ import { connectionLost, hasCode, targetExited } from '../../protocol/failures.j
 import { poll } from '../../protocol/poll.js';
 import type { Listener, System } from '../system/system.js';
 
-/** A process that has been asked to open its inspector. Plain data, so that a port closer can take over. */
-export interface Request {
+/** A SIGUSR1 that has gone to a process. It is plain data, so that a port closer can take over. */
+export interface SentSignal {
   pid: number;
   /** What it listened on before. */
   before: Listener[];
   expectedPort: number;
+  /** Its inspector's address, if that was open before. */
+  earlierUrl?: string;
+  /** The same for each of its cluster's workers, to which it passes the signal on. */
+  workers?: SentSignal[];
 }
+
+/** Any port would do for the program itself, but with port 0 a cluster's workers fail to start. */
+export const FREE_THE_PORT =
+  'Free that port, or start the program with another, such as --inspect-port=9300.';
 
 const isLoopback = ({ host }: Address): boolean => host === '::1' || host.startsWith('127.');
 
@@ -50,32 +58,72 @@ export function possibleInspectors(listeners: readonly Listener[]): Listener[] {
     .sort((a, b) => Number(isLoopback(b)) - Number(isLoopback(a)));
 }
 
-function portTaken({ pid, expectedPort }: Request): AutonameError {
+function portTaken({ pid, expectedPort }: SentSignal): AutonameError {
   return new AutonameError(
     'port-taken',
-    `Process ${pid} can't open its inspector, because port ${expectedPort} is in use. Free that port, or start the program with --inspect-port=0.`,
+    `Process ${pid} can't open its inspector, because port ${expectedPort} is in use. ${FREE_THE_PORT}`,
   );
 }
 
 function signalIgnored(pid: number): AutonameError {
   return new AutonameError(
     'signal-ignored',
-    `Process ${pid} did not open its inspector on SIGUSR1. It has its own listener for that signal, or its inspector's port is in use: start it with --inspect=0.`,
+    `Process ${pid} did not open its inspector on SIGUSR1. It has its own listener for that signal, or its inspector's port is in use: start it with --inspect, or with a free port as in --inspect=9300.`,
   );
 }
 
-/** Whether `awaitInspector` failed in a way after which our signal can have no further effect. */
-export function isSpent(error: unknown): boolean {
-  return hasCode(error, 'target-exited', 'signal-ignored', 'port-taken', 'disconnected');
+function addressHidden(pid: number, listener: Listener): AutonameError {
+  return new AutonameError(
+    'port-left-open',
+    `Process ${pid} opened its inspector on ${addressText(listener)}, but gives the address only on its stderr, as under --inspect-publish-uid=stderr. Give that address with --url. To close the inspector, run \`autoname name "process._debugEnd()" --allow-side-effects --url <address>\`.`,
+  );
+}
+
+/** Whether the signal may yet open an inspector, after `awaitInspector` has failed with `error`. */
+export function mayStillOpen(system: System, { pid }: SentSignal, error: unknown): boolean {
+  // A process that is blocked or busy tries the port later, when it may be free.
+  if (hasCode(error, 'port-taken')) return system.hasHandledSignals(pid) === false;
+  return !hasCode(error, 'target-exited', 'signal-ignored', 'port-left-open', 'disconnected');
+}
+
+const isAmong = (listeners: readonly Listener[], listener: Listener): boolean =>
+  listeners.some((other) => addressText(other) === addressText(listener));
+
+/** The address of the inspector that the signal has opened, `null` if it opens none, or else `undefined`. */
+export async function findSignalEffect(
+  system: System,
+  { pid, before, expectedPort, earlierUrl }: SentSignal,
+  deadline: Deadline,
+): Promise<string | null | undefined> {
+  if (!system.isRunning(pid)) return null;
+  // This is asked first, so that an inspector that opens meanwhile is among the listeners.
+  const isOver = system.hasHandledSignals(pid);
+  const listeners = await system.listeners(pid);
+  const fresh = possibleInspectors(listeners).filter((it) => !isAmong(before, it));
+  const earlier = likelyInspectors(listeners, expectedPort).filter(
+    (it) => isAmong(before, it) && (earlierUrl !== undefined || it.port === expectedPort),
+  );
+  const url = await firstInspector([...earlier, ...fresh], deadline);
+  if (url) return url === earlierUrl ? null : url;
+  return isOver ? null : undefined;
+}
+
+/** Waits until `findSignalEffect` can tell. */
+export function awaitSignalEffect(
+  system: System,
+  sent: SentSignal,
+  deadline: Deadline,
+): Promise<string | null> {
+  return poll(deadline, () => findSignalEffect(system, sent, deadline));
 }
 
 /** Waits for the inspector that was asked for. `opened` is false if it turns out to have been open before. */
 export function awaitInspector(
   system: System,
-  request: Request,
+  sent: SentSignal,
   deadline: Deadline,
 ): Promise<{ url: string; opened: boolean }> {
-  const { pid, before, expectedPort } = request;
+  const { pid, before, expectedPort } = sent;
   const asked = new Set(before.map(addressText));
   const prompt = new Deadline(LIMITS.signalMs);
   let hasLastResort = true;
@@ -100,19 +148,21 @@ export function awaitInspector(
     if (!settled) return undefined;
 
     // Judged anew, since a socket that had only just opened did not show which thread serves it.
-    const earlier = listeners.filter((it) => before.some((old) => addressText(old) === addressText(it)));
+    const earlier = listeners.filter((it) => isAmong(before, it));
     const already = await firstInspector(hasLastResort ? possibleInspectors(earlier) : [], deadline);
     hasLastResort = false;
     if (already) return { url: already, opened: false };
     // Thrown one look after it was seen, in case the inspector was opening at that very moment.
     if (obstacle) throw obstacle;
-    if (await system.isPortInUse(expectedPort)) obstacle = portTaken(request);
+    const hidden = likely.find((it) => !isAmong(before, it));
+    if (hidden) obstacle = addressHidden(pid, hidden);
+    else if (await system.isPortInUse(expectedPort)) obstacle = portTaken(sent);
     else if (system.isIdle(pid)) obstacle = signalIgnored(pid);
     return undefined;
   };
 
   return poll(deadline, look, () => {
-    const message = `Process ${pid} did not open its inspector within ${deadline.label}. It is blocked in a synchronous call, or has its own SIGUSR1 listener: allow more time, or start it with --inspect=0.`;
+    const message = `Process ${pid} did not open its inspector within ${deadline.label}. It is blocked in a synchronous call, or has its own SIGUSR1 listener: allow more time, or start it with --inspect.`;
     return new AutonameError('timeout', message);
   });
 }

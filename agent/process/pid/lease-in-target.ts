@@ -8,12 +8,25 @@ interface Leases {
   /** Whether an autoname opened it. */
   opened: boolean;
   holders: Record<string, true>;
+  /** Whether the event loop has turned since the inspector opened. */
+  hasLoopTurned?: boolean;
 }
 
-interface Host {
+/** The target's `process`. */
+interface Host extends Pick<NodeJS.EventEmitter, 'prependListener' | 'removeListener'> {
+  getBuiltinModule?(name: string): unknown;
+  mainModule?: NodeJS.Module;
+  moduleLoadList: string[];
   pid: number | undefined;
   _debugEnd(): void;
   [key: symbol]: Leases | undefined;
+}
+
+export interface Context {
+  host: Host;
+  /** Where on `host` the leases are kept. */
+  key: symbol;
+  afterLoopTurn: typeof afterLoopTurn;
 }
 
 export interface Joining {
@@ -35,7 +48,23 @@ export interface Leaving {
 
 export type Joined = 'leased' | 'not-needed' | 'other-process';
 
-export function join(host: Host, key: symbol, { inspector, holder, opened, pid, always }: Joining): Joined {
+/** Calls `then` once the event loop has polled for events. */
+export async function afterLoopTurn(host: Host, then: () => void): Promise<void> {
+  // We may have interrupted Node half way through a change to its queue of immediates.
+  await undefined;
+  try {
+    const { setImmediate } = (host.getBuiltinModule?.('timers') ?? globalThis) as typeof globalThis;
+    setImmediate(() => setImmediate(then));
+  } catch {
+    // The program has replaced its timers, and a throw from here would end it.
+    then();
+  }
+}
+
+export function join(
+  { host, key, afterLoopTurn }: Context,
+  { inspector, holder, opened, pid, always }: Joining,
+): Joined {
   if (host.pid !== undefined && host.pid !== pid) return 'other-process';
   let leases = host[key];
   if (leases?.inspector !== inspector) {
@@ -43,6 +72,10 @@ export function join(host: Host, key: symbol, { inspector, holder, opened, pid, 
     leases = { inspector, opened, holders: { __proto__: null } as unknown as Leases['holders'] };
     // Evaluated code is not strict, so a frozen `process` ignores this, and each opener then acts alone.
     host[key] = leases;
+    const created = leases;
+    void afterLoopTurn(host, () => {
+      created.hasLoopTurned = true;
+    });
   }
   leases.opened ||= opened;
   leases.holders[holder] = true;
@@ -50,9 +83,12 @@ export function join(host: Host, key: symbol, { inspector, holder, opened, pid, 
 }
 
 /** Gives the holders who remain, each followed by a space. If it closes the inspector, no reply arrives. */
-export function leave(host: Host, key: symbol, { inspector, holders, opened }: Leaving): string {
-  const leases = host[key];
-  if (leases?.inspector === inspector) {
+export function leave(
+  { host, key, afterLoopTurn }: Context,
+  { inspector, holders, opened }: Leaving,
+): string {
+  const leases = host[key]?.inspector === inspector ? host[key] : undefined;
+  if (leases) {
     leases.opened ||= opened;
     for (let index = 0; index < holders.length; index++) delete leases.holders[holders[index] as string];
     let remaining = '';
@@ -61,7 +97,30 @@ export function leave(host: Host, key: symbol, { inspector, holders, opened }: L
     delete host[key];
     opened = leases.opened;
   }
+  if (!opened) return '';
+
+  // Node acts on SIGUSR1 twice: at once, and again when the event loop next turns. So a program that has been
+  // busy all this time is going to open its inspector again, and to pass the signal on if it is a primary.
+  if (!leases?.hasLoopTurned) {
+    let hasReopened = false;
+    const onMessage = (message?: { cmd?: string }): void => {
+      if (message?.cmd !== 'NODE_DEBUG_ENABLED') return;
+      message.cmd = '';
+      hasReopened = true;
+    };
+    try {
+      if (Object.isExtensible(host)) {
+        host.prependListener('internalMessage', onMessage);
+        void afterLoopTurn(host, () => {
+          host.removeListener('internalMessage', onMessage);
+          if (hasReopened && !host[key]) host._debugEnd();
+        });
+      }
+    } catch {
+      // The program has replaced one of those methods. Closing the inspector now matters more.
+    }
+  }
   // Called at once, not from a timer: it is safe on Node 20 to 26, and works in a target that spins.
-  if (opened) host._debugEnd();
+  host._debugEnd();
   return '';
 }

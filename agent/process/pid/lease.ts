@@ -8,7 +8,7 @@ import { hasCode } from '../../protocol/failures.js';
 import { poll } from '../../protocol/poll.js';
 import { connectToUrl } from '../../protocol/url-connection.js';
 import { pidExists } from '../system/access.js';
-import { type Joined, join, leave } from './lease-in-target.js';
+import { afterLoopTurn, type Context, type Joined, join, leave } from './lease-in-target.js';
 
 /** One attachment's share in an inspector. Plain data, so that a port closer can take over. */
 export interface Lease {
@@ -25,9 +25,10 @@ export function newHolder(): string {
 
 const inspectorOf = ({ url }: Lease): string => new URL(url).pathname;
 
-async function call<Argument, Result>(
+/** Runs one of the functions that are written to be sent as text. */
+export async function callInTarget<Argument, Result>(
   channel: Channel,
-  inTarget: (host: never, key: symbol, argument: Argument) => Result,
+  inTarget: (context: Context, argument: Argument) => Result,
   argument: Argument,
 ): Promise<Result> {
   // Node holds our reply back until earlier ones are acknowledged, which takes 40 ms unless we send something.
@@ -36,7 +37,7 @@ async function call<Argument, Result>(
   );
   const { result, exceptionDetails } = await channel
     .send('Runtime.evaluate', {
-      expression: `(${inTarget})(process, Symbol.for('autoname.leases'), ${JSON.stringify(argument)})`,
+      expression: `(${inTarget})({ host: process, key: Symbol.for('autoname.leases'), afterLoopTurn: ${afterLoopTurn} }, ${JSON.stringify(argument)})`,
       disableBreaks: true,
       silent: true,
     })
@@ -51,7 +52,7 @@ async function call<Argument, Result>(
 
 export function takeLease(channel: Channel, lease: Lease, pid: number, always: boolean): Promise<Joined> {
   const { holder, opened } = lease;
-  return call(channel, join, { inspector: inspectorOf(lease), holder, opened, pid, always });
+  return callInTarget(channel, join, { inspector: inspectorOf(lease), holder, opened, pid, always });
 }
 
 async function isOpen({ url }: Lease, deadline: Deadline): Promise<boolean> {
@@ -63,10 +64,10 @@ async function isOpen({ url }: Lease, deadline: Deadline): Promise<boolean> {
   }
 }
 
-/** Returns if the inspector stays open, rightly. Its closing shows as the loss of the channel. */
+/** Resolves if another client still needs the inspector. Otherwise it closes, and this rejects. */
 async function leaveThrough(channel: Channel, lease: Lease): Promise<void> {
   const leaveFor = async (holders: string[]): Promise<string[]> => {
-    const remaining = await call(channel, leave, {
+    const remaining = await callInTarget(channel, leave, {
       inspector: inspectorOf(lease),
       holders,
       opened: lease.opened,

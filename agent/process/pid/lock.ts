@@ -3,7 +3,7 @@ import { closeSync, constants, openSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ignored } from '../../../src/trace.js';
+import { ignored, traceIgnored } from '../../../src/trace.js';
 import { Deadline } from '../../protocol/deadline.js';
 import { poll } from '../../protocol/poll.js';
 import { errnoOf } from '../system/access.js';
@@ -27,6 +27,7 @@ async function tryLock(name: string): Promise<(() => void) | undefined> {
     return () => void server.close();
   } catch (error) {
     if (errnoOf(error) === 'EADDRINUSE' || errnoOf(error) === 'EAGAIN') return undefined;
+    traceIgnored("taking the inspector's lock", error);
     return () => {};
   }
 }
@@ -34,7 +35,7 @@ async function tryLock(name: string): Promise<(() => void) | undefined> {
 /**
  * Runs `work` while no other autoname on this machine is opening or closing the inspector of `pid`.
  * A signal that meets a closing inspector is lost, and a handshake or a close frame that meets one can crash Node.
- * After `maxWaitMs` it goes ahead regardless, since whoever has the turn may be stopped.
+ * After `maxWaitMs` it goes ahead regardless, since whoever has the lock may be stopped.
  */
 export async function withInspectorLock<T>(
   pid: number,

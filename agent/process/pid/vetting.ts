@@ -4,14 +4,12 @@ import { AutonameError } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { ProcessEntry, ProcessFacts, System } from '../system/system.js';
 import { isWrapper } from './command-line.js';
+import { descendantsOf } from './descendants.js';
 
 /** The nearest Node processes below `pid` that are programs in their own right. */
 function programsUnder(pid: number, all: readonly ProcessEntry[]): ProcessEntry[] {
-  // Windows reuses the pids of dead parents, so the tree may have cycles.
-  const others = all.filter((entry) => entry.pid !== pid && entry.pid !== process.pid);
-  return others
-    .filter(({ parentPid }) => parentPid === pid)
-    .flatMap((child) => (child.isNode && !isWrapper(child) ? [child] : programsUnder(child.pid, others)));
+  const isProgram = (entry: ProcessEntry): boolean => entry.isNode && !isWrapper(entry);
+  return descendantsOf(pid, all, isProgram).filter(isProgram);
 }
 
 function suggestion(programs: readonly ProcessEntry[]): string {
@@ -20,7 +18,7 @@ function suggestion(programs: readonly ProcessEntry[]): string {
     return `${pid} (${command.length > LIMITS.commandChars ? `…${command.slice(-LIMITS.commandChars)}` : command})`;
   });
   const more = programs.length > shown.length ? ', or another from `autoname ps`' : '';
-  return `Use the pid of the program that it started: ${shown.join(' or ')}${more}.`;
+  return `Use the pid of the program that it started: ${shown.join(' or ')}${more}. Or add --children, to ask all of them.`;
 }
 
 /** The facts about a process that it makes sense to attach to. Sends it nothing. */

@@ -1,4 +1,5 @@
 import { AutonameError } from '../../../src/errors.js';
+import { hasCode } from '../../protocol/failures.js';
 
 export function errnoOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
@@ -19,6 +20,12 @@ export function accessFailure(pid: number, cause: unknown): AutonameError {
     `No permission to inspect process ${pid}. Run autoname as the user who owns it, or as an administrator.`,
     { cause },
   );
+}
+
+/** A handler for a rejection, where a process that has gone or is another user's is simply left out. */
+export function unlessOutOfReach(error: unknown): undefined {
+  if (hasCode(error, 'no-such-process', 'permission-denied')) return undefined;
+  throw error;
 }
 
 /** Signal 0 only checks, and sends nothing. */

@@ -1,7 +1,8 @@
 import { constants } from 'node:os';
+import { basename } from 'node:path';
 import { noSuchProcess, pidExists, sendSignal } from './access.js';
-import { hasNodeName, versionOf } from './executable.js';
-import type { Listener, ProcessEntry, System } from './system.js';
+import { hasNodeEntryPoint, hasNodeName, versionOf } from './executable.js';
+import type { Listener, ProcessEntry, ProcessFacts, System } from './system.js';
 import { runTool } from './tool.js';
 
 const PS = '/bin/ps';
@@ -51,6 +52,28 @@ export function parseState(text: string): {
   };
 }
 
+/**
+ * What `ps -E -o args=` shows of how a process was started. It joins the arguments and the variables with
+ * spaces, so a variable is taken to end where the next `NAME=` begins.
+ */
+export function parseStart(
+  text: string,
+  args: string[],
+  executable: string,
+): Pick<ProcessFacts, 'startArgs' | 'nodeOptions' | 'folders' | 'isClusterWorker'> {
+  const variable = (name: string): string | undefined =>
+    new RegExp(` ${name}=(.*?)(?= [A-Za-z_]\\w*=|$)`).exec(text.trimEnd())?.[1];
+  // The executable's path may have spaces too. If no argument names it, a title has replaced them all.
+  const start = args.findIndex((arg) => hasNodeName(arg) || basename(arg) === basename(executable));
+  const folder = variable('PWD');
+  return {
+    startArgs: start < 0 ? null : args.slice(start),
+    nodeOptions: variable('NODE_OPTIONS') ?? '',
+    folders: folder ? [folder] : [],
+    isClusterWorker: variable('NODE_UNIQUE_ID') !== undefined || (start < 0 ? null : false),
+  };
+}
+
 async function entries(selection: string[]): Promise<ProcessEntry[]> {
   const ps = (columns: string): Promise<string> => runTool(PS, ['-ww', ...selection, '-o', columns]);
   return parseProcesses(...(await Promise.all([ps('pid=,ppid=,args='), ps('pid=,ucomm=')])));
@@ -67,26 +90,33 @@ async function listening(selection: string[]): Promise<Listener[]> {
 export const macos: System = {
   processes: () => entries(['-ax']),
 
+  async children(pid) {
+    const parents = parseColumn(await runTool(PS, ['-ax', '-o', 'pid=,ppid=']));
+    return [...parents].filter(([, parent]) => Number(parent) === pid).map(([child]) => child);
+  },
+
   async describe(pid) {
     sendSignal(pid, 0);
     const selection = ['-p', `${pid}`];
-    const [[entry], executable, state] = await Promise.all([
+    const [[entry], executable, state, start] = await Promise.all([
       entries(selection),
       executableOf(pid),
       runTool(PS, [...selection, '-o', 'state=,sigcatch=']),
+      runTool(PS, ['-ww', '-E', ...selection, '-o', 'args=']),
     ]);
     const { exited, stopped, catchesSignal } = parseState(
       state || (await runTool(PS, [...selection, '-o', 'state='])),
     );
     if (!entry || exited) throw noSuchProcess(pid);
-    const isNode = entry.isNode || versionOf(executable) !== null;
     return {
       ...entry,
-      isNode,
+      ...parseStart(start, entry.args, executable),
+      // Bun can run under the name `node`, and has Node's version in it.
+      isNode: hasNodeEntryPoint(executable, 'darwin') === true,
       executable,
       stopped,
       catchesSignal,
-      nodeOptions: '',
+      userIds: null,
       sharesNetwork: true,
       innerPid: pid,
     };
@@ -96,6 +126,7 @@ export const macos: System = {
   listeners: (pid) => listening(['-p', `${pid}`, '-iTCP']),
   isPortInUse: async (port) => (await listening([`-iTCP:${port}`])).length > 0,
   isIdle: () => false,
+  hasHandledSignals: () => null,
   isRunning: pidExists,
   signal: (pid) => sendSignal(pid, 'SIGUSR1'),
 };

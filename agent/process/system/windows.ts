@@ -1,6 +1,6 @@
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { accessFailure, noSuchProcess, pidExists, sendSignal } from './access.js';
-import { hasNodeName, versionOf } from './executable.js';
+import { hasNodeEntryPoint, hasNodeName, versionOf } from './executable.js';
 import type { Listener, ProcessEntry, System } from './system.js';
 import { runTool } from './tool.js';
 
@@ -54,17 +54,22 @@ const allListeners = async (): Promise<ReturnType<typeof parseListeners>> =>
 
 export const windows: System = {
   processes: () => query(''),
+  children: async (pid) => (await query(`-Filter 'ParentProcessId = ${pid}'`)).map((child) => child.pid),
 
   async describe(pid) {
     sendSignal(pid, 0);
     const entry = await entryOf(pid);
     if (!entry) throw noSuchProcess(pid);
     if (entry.executable === '') throw accessFailure(pid, undefined);
-    const isNode = entry.isNode || versionOf(entry.executable) !== null;
     return {
       ...entry,
-      isNode,
+      // Bun can run under the name `node`, and has Node's version in it.
+      isNode: hasNodeEntryPoint(entry.executable, 'win32') === true,
+      startArgs: entry.args,
       nodeOptions: '',
+      folders: [],
+      isClusterWorker: null,
+      userIds: null,
       stopped: false,
       catchesSignal: null,
       sharesNetwork: true,
@@ -76,8 +81,10 @@ export const windows: System = {
   listeners: async (pid) => (await allListeners()).filter((listener) => listener.pid === pid),
   isPortInUse: async (port) => (await allListeners()).some((listener) => listener.port === port),
   isIdle: () => false,
+  hasHandledSignals: () => null,
   isRunning: pidExists,
 
+  // This calls a handler that Node has published, so it fails without effect where that is turned off.
   signal(pid) {
     try {
       (process as unknown as { _debugProcess(pid: number): void })._debugProcess(pid);

@@ -1,0 +1,38 @@
+import { LIMITS } from '../../../src/limits.js';
+import { Deadline } from '../../protocol/deadline.js';
+import { hasCode } from '../../protocol/failures.js';
+import { poll } from '../../protocol/poll.js';
+import type { ProcessFacts, System } from '../system/system.js';
+import { disablesSignal, hidesAddress } from './command-line.js';
+
+/** Node installs its handler while it starts. With none, as after a listener was removed, the signal kills. */
+async function catchesSignal(system: System, facts: ProcessFacts, deadline: Deadline): Promise<boolean> {
+  if (facts.catchesSignal !== false) return true;
+  const startUp = new Deadline(Math.min(LIMITS.startUpMs, deadline.remainingMs), deadline.signal);
+  return poll(startUp, async () => (await system.describe(facts.pid)).catchesSignal || undefined).catch(
+    (error: unknown) => {
+      if (hasCode(error, 'timeout')) return false;
+      throw error;
+    },
+  );
+}
+
+/** Why SIGUSR1 must not reach this process, in words that follow "It". `undefined` if it may. */
+export async function signalObstacle(
+  system: System,
+  facts: ProcessFacts,
+  options: readonly string[],
+  deadline: Deadline,
+): Promise<string | undefined> {
+  const [disabling, hiding] = [disablesSignal(options), hidesAddress(options, 'http')];
+  if (disabling) {
+    const exception = disabling.endsWith('permission') ? ' and without --allow-inspector' : '';
+    return `was started with ${disabling}${exception}, so SIGUSR1 can't open its inspector`;
+  }
+  if (hiding) return `was started with ${hiding}, so its inspector could be neither found nor closed`;
+  if (facts.catchesSignal === null && facts.startArgs === null) {
+    return 'has a title in place of its command line, so nothing shows that SIGUSR1 is safe for it';
+  }
+  if (await catchesSignal(system, facts, deadline)) return undefined;
+  return 'does not handle SIGUSR1, as after a listener for it was removed, and would die of it';
+}
