@@ -1,5 +1,7 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import { expect, vi } from 'vitest';
 import { connect } from '../../dist/agent/process/connect.js';
 import { currentSystem } from '../../dist/agent/process/system/current.js';
 import type { Channel, Connection } from '../../dist/agent/protocol/channel.js';
@@ -37,6 +39,25 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
+const handedOut = new Set<number>();
+
+/** The first of `count` ports in a row that nothing listens on, below those that the system hands out. */
+export async function freePorts(count: number): Promise<number> {
+  for (;;) {
+    const first = 10_000 + count * randomInt(Math.floor(20_000 / count));
+    const ports = Array.from({ length: count }, (_, index) => first + index);
+    const taken = await Promise.all(ports.map((port) => currentSystem().isPortInUse(port)));
+    if (!taken.includes(true) && !handedOut.has(first)) {
+      handedOut.add(first);
+      return first;
+    }
+  }
+}
+
+/** Code that prints a line, and then blocks the main thread in a system call until a file exists. */
+export const blockedUntil = (file: string): string =>
+  `require("child_process").execSync('echo blocked; until [ -e ${file} ] || ! kill -0 $PPID; do sleep 0.05; done', { stdio: ["ignore", 1, "ignore"] }), "free"`;
+
 /** The ports that a process listens on. */
 export async function portsOf(pid: number): Promise<number[]> {
   return (await currentSystem().listeners(pid)).map(({ port }) => port);
@@ -52,3 +73,7 @@ export function endLater(pid: number): number {
 
 /** For states that send no event. */
 export const SOON = { timeout: 20_000, interval: 20 };
+
+/** As `expect.poll`, which does not work in concurrent tests. */
+export const expectSoon = (read: () => unknown, value: unknown): Promise<void> =>
+  vi.waitFor(async () => expect(await read()).toEqual(value), SOON);

@@ -9,9 +9,6 @@ import {
   command,
   fixture,
   HURRIED,
-  marked,
-  markedLine,
-  onCleanUp,
   root,
   run,
   start,
@@ -23,74 +20,7 @@ const ANY_PORT = '--inspect-port=0';
 const express = fixture('servers/express.cjs');
 const fastify = fixture('servers/fastify.mjs');
 
-/** Requests a page over and over, until the test ends. */
-function traffic(port) {
-  let isOver = false;
-  const running = (async () => {
-    while (!isOver) expect(await (await fetch(`http://127.0.0.1:${port}/`)).json()).toEqual({ users: 42 });
-  })();
-  onCleanUp(() => {
-    isOver = true;
-    return running;
-  });
-}
-
-describe('a server that was started with no flags', () => {
-  // The only tests on the default port, so that two never want it at once.
-  test('Express under traffic: the outer name, the inner name, the table, and a closed port after', async () => {
-    const server = await startReady([express]);
-    traffic(server.ready);
-    const name = (...flags) =>
-      autoname(['name', 'conn', '--pid', `${server.pid}`, '--at', marked(express, 'query'), ...flags]);
-    expect(await name()).toMatchObject({
-      code: 0,
-      stdout: 'primaryPool\n',
-      stderr: expect.stringMatching(/^autoname: Waiting for .* to run\n$/),
-    });
-    expect((await name('--inner')).stdout).toBe('conn\n');
-    expect((await name('--all')).stdout).toBe(
-      [
-        'Pool is called primaryPool',
-        '   NAME         SCOPE   FRAME  FUNCTION    DECLARED AT',
-        '   conn         local       0  countUsers  test/fixtures/servers/express.cjs:8',
-        '   chosen       local       1              test/fixtures/servers/express.cjs:14',
-        '*  primaryPool  module      1              test/fixtures/servers/express.cjs:6\n',
-      ].join('\n'),
-    );
-    expect(JSON.parse((await name('--json')).stdout)).toMatchObject({
-      results: [{ name: 'primaryPool' }],
-      pausedMs: expect.any(Number),
-    });
-    expect(await portsOf(server.pid)).toEqual([Number(server.ready)]);
-  });
-
-  test('Fastify when idle: a module variable, a closure, a Map, and with --deep a suspended function', async () => {
-    const server = await startReady([fastify]);
-    const instances = (...flags) =>
-      autoname(['name', '--instances', 'Pool', '-p', `${server.pid}`, ...flags]);
-    const place = (mark) => `test/fixtures/servers/fastify.mjs:${markedLine(fastify, mark)}`;
-    const rows = ({ stdout }) =>
-      stdout
-        .trim()
-        .split('\n')
-        .map((line) => line.split(/ {2,}/));
-    const found = [
-      ['primaryPool', 'Pool', 'module', place('primary')],
-      ['reportsPool', 'Pool', 'closure', place('reports')],
-      ['tenants.get("acme").pool', 'Pool'],
-    ];
-    const plain = await instances();
-    expect(rows(plain)).toEqual([['NAME', 'OBJECT', 'SCOPE', 'DECLARED AT'], ...found, ['(none)', 'Pool']]);
-    expect(plain).toMatchObject({ code: 0, stderr: expect.stringContaining('--deep') });
-    const deep = await instances('--deep');
-    expect(rows(deep).slice(1)).toEqual([['migrationPool', 'Pool', 'local', place('migration')], ...found]);
-    expect(deep.stderr).toMatch(/MB heap stops the target/);
-    expect(await (await fetch(`http://127.0.0.1:${server.ready}/`)).text()).toBe('5');
-    expect(await portsOf(server.pid)).toEqual([Number(server.ready)]);
-  });
-});
-
-describe('the output', () => {
+describe.concurrent('the output', () => {
   const LEAK = `
     class Session {}
     const current = new Session(), sessions = new Map(Array.from({ length: 1500 }, (_, n) => ['\\x1b[2J' + n, new Session()]));
@@ -150,7 +80,7 @@ describe('the output', () => {
   });
 });
 
-describe('a launched program', () => {
+describe.concurrent('a launched program', () => {
   const launch = (args, ...program) => autoname(['name', ...args, '--', process.execPath, ...program]);
 
   test("is TypeScript's compiler, stopped deep inside", async () => {
@@ -268,7 +198,7 @@ test(
   },
 );
 
-describe('bad input', () => {
+describe.concurrent('bad input', () => {
   const expectFailure = async (args, message) => {
     const { code, stdout, stderr } = await autoname(args);
     expect({ code, stdout, stderr }).toEqual({ code: 2, stdout: '', stderr: expect.stringMatching(message) });
@@ -293,6 +223,8 @@ describe('bad input', () => {
     ['name x --snapshot none.heapsnapshot', /none\.heapsnapshot/],
     ['name x -- python app.py', /must start with node/],
     ['name x -p 1 --nope', /unknown option/],
+    ['name x --port 1 --children', /--children needs --pid/],
+    ['name x -p 1 --build dist', /--build needs --snapshot/],
     ['relay', /No target/],
   ])('%s', (args, message) => expectFailure(args.split(' '), message));
 

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { copyFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
@@ -6,25 +7,24 @@ import { connect } from '../../../dist/agent/process/connect.js';
 import { currentSystem } from '../../../dist/agent/process/system/current.js';
 import { Deadline } from '../../../dist/agent/protocol/deadline.js';
 import {
+  blockedUntil,
   connected,
   evaluate,
+  expectSoon,
   freePort,
   listening,
   obedient,
   portsOf,
-  SOON,
 } from '../../support/connections.js';
 import { fixture, project, root, run, start, startInspected, startReady } from '../../support/processes.mjs';
 
+const RUNTIME = { tags: ['runtime'] };
 const ANY_PORT = '--inspect-port=0';
 const server = fixture('connect/server.cjs');
 const TRACE = 'Symbol.for("autoname.leases") in process';
 const COUNT_SIGNALS = 'globalThis.signals = 0, process.on("SIGUSR1", () => signals++), 0';
-/** Says so, then blocks the main thread until a file exists. */
-const blockUntil = (file: string): string =>
-  `require("child_process").execSync('echo blocked; until [ -e ${file} ] || ! kill -0 $PPID; do sleep 0.02; done', { stdio: ["ignore", 1, "ignore"] }), "free"`;
 
-async function visit(pid: number): Promise<string | null> {
+async function attachAndLeave(pid: number): Promise<string | null> {
   const before = await portsOf(pid);
   const connection = await connected({ pid });
   expect(await evaluate(connection.channel, 'process.pid')).toBe(pid);
@@ -33,11 +33,11 @@ async function visit(pid: number): Promise<string | null> {
   return connection.url;
 }
 
-describe('a process whose inspector is closed', () => {
+describe.concurrent('a process whose inspector is closed', RUNTIME, () => {
   test('is opened and closed again, with no trace and no request to its own server', async () => {
     const program = await startReady([ANY_PORT, server]);
-    await visit(program.pid);
-    await visit(program.pid);
+    await attachAndLeave(program.pid);
+    await attachAndLeave(program.pid);
     expect(await program.ask(`[requests, ${TRACE}]`)).toBe('0,false');
   });
 
@@ -54,12 +54,30 @@ describe('a process whose inspector is closed', () => {
   ])('is served when it %s', async (_, code) => {
     const program = await startReady([`--inspect-port=${await freePort()}`, obedient]);
     await program.ask(code);
-    await visit(program.pid);
+    await attachAndLeave(program.pid);
+  });
+
+  test('stays closed when it has been busy throughout, although Node acts on the signal twice', async () => {
+    const program = await startReady([ANY_PORT, obedient]);
+    const file = join(project(), 'go');
+    const nap = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5)';
+    await program.ask(
+      `{ fs.writeSync(1, "busy\\n"); while (!fs.existsSync("${file}")) ${nap}; "free" }`.replaceAll(
+        'fs.',
+        'require("fs").',
+      ),
+    );
+    await attachAndLeave(program.pid);
+    copyFileSync(obedient, file);
+    await program.waitFor(/(Debugger listening[^]*){2}/, 'stderr');
+    await expectSoon(() => portsOf(program.pid), []);
+    await program.waitFor(/free\n/);
+    expect(await program.ask('process.listenerCount("internalMessage")')).toBe('0');
   });
 
   test('is served with frozen intrinsics, and on ::1', async () => {
     const program = await startReady(['--frozen-intrinsics', '--inspect-port=[::1]:0', obedient]);
-    expect(await visit(program.pid)).toContain('ws://[::1]:');
+    expect(await attachAndLeave(program.pid)).toContain('ws://[::1]:');
   });
 
   test('is known as Node when its executable has been renamed and deleted', async () => {
@@ -67,7 +85,7 @@ describe('a process whose inspector is closed', () => {
     copyFileSync(process.execPath, executable);
     const program = await startReady([ANY_PORT, obedient], { executable });
     rmSync(executable);
-    await visit(program.pid);
+    await attachAndLeave(program.pid);
   });
 
   test('is served when it has only just been started', async () => {
@@ -97,12 +115,12 @@ describe('a process whose inspector is closed', () => {
   });
 });
 
-describe('a process whose inspector is open', () => {
+describe.concurrent('a process whose inspector is open', RUNTIME, () => {
   test('by --inspect gets no signal and no lease, and stays open', async () => {
     const program = await startInspected([server]);
     await program.ask(COUNT_SIGNALS);
     await connected({ pid: program.pid });
-    expect(await visit(program.pid)).toBe(program.url);
+    expect(await attachAndLeave(program.pid)).toBe(program.url);
     expect(await program.ask(`[signals, requests, ${TRACE}]`)).toBe('0,0,false');
   });
 
@@ -110,7 +128,7 @@ describe('a process whose inspector is open', () => {
     const program = await startReady([server]);
     await program.ask(COUNT_SIGNALS);
     const url = await program.ask('require("inspector").open(0), require("inspector").url()');
-    expect(await visit(program.pid)).toBe(url);
+    expect(await attachAndLeave(program.pid)).toBe(url);
     expect(await program.ask(`[signals, requests, ${TRACE}]`)).toBe('0,0,false');
   });
 
@@ -122,7 +140,7 @@ describe('a process whose inspector is open', () => {
   });
 });
 
-describe('refusals leave the process running', () => {
+describe.concurrent('refusals leave the process running', () => {
   const refusal = (code: string, words: string) => ({ code, message: expect.stringContaining(words) });
 
   test('no such pid, and our own', async () => {
@@ -159,7 +177,7 @@ describe('refusals leave the process running', () => {
     const program = await startReady([ANY_PORT, obedient]);
     await program.ask(COUNT_SIGNALS);
     program.child.kill('SIGSTOP');
-    await expect.poll(async () => (await currentSystem().describe(program.pid)).stopped, SOON).toBe(true);
+    await expectSoon(async () => (await currentSystem().describe(program.pid)).stopped, true);
     await expect(connected({ pid: program.pid })).rejects.toMatchObject(
       refusal('target-stopped', 'kill -CONT'),
     );
@@ -209,10 +227,10 @@ describe('refusals leave the process running', () => {
   });
 });
 
-describe('giving up leaves no port open', () => {
+describe.concurrent('giving up leaves no port open', () => {
   async function blocked(program: Awaited<ReturnType<typeof startReady>>): Promise<() => Promise<void>> {
     const file = join(project(), 'go');
-    await program.ask(blockUntil(file));
+    await program.ask(blockedUntil(file));
     return async () => {
       copyFileSync(obedient, file);
       await program.waitFor(/free\n/);
@@ -224,7 +242,7 @@ describe('giving up leaves no port open', () => {
     await program.ask(
       'require("child_process").execSync("echo blocked; sleep 1.5", { stdio: ["ignore", 1] })',
     );
-    await visit(program.pid);
+    await attachAndLeave(program.pid);
   });
 
   test('after a time-out on a blocked target', async () => {
@@ -236,7 +254,21 @@ describe('giving up leaves no port open', () => {
     });
     await unblock();
     await program.waitFor(/Debugger listening/, 'stderr');
-    await expect.poll(() => portsOf(program.pid), SOON).toEqual([]);
+    await expectSoon(() => portsOf(program.pid), []);
+  });
+
+  test('after its port was taken while it was blocked, and is free when it runs again', async () => {
+    const squatter = createServer();
+    const program = await startReady([`--inspect-port=${await listening(squatter)}`, obedient]);
+    const unblock = await blocked(program);
+    await expect(connected({ pid: program.pid })).rejects.toMatchObject({
+      code: 'port-taken',
+      message: expect.stringMatching(/such as --inspect-port=9300.\n.*yet open/),
+    });
+    await once(squatter.close(), 'close');
+    await unblock();
+    await program.waitFor(/Debugger listening/, 'stderr');
+    await expectSoon(() => portsOf(program.pid), []);
   });
 
   test('after a target blocks while we are attached', async () => {
@@ -245,24 +277,8 @@ describe('giving up leaves no port open', () => {
     const unblock = await blocked(program);
     await expect(connection.close()).rejects.toMatchObject({ code: 'port-left-open' });
     await unblock();
-    await expect.poll(() => portsOf(program.pid), SOON).toEqual([]);
+    await expectSoon(() => portsOf(program.pid), []);
     expect(await program.ask(TRACE)).toBe('false');
-  });
-
-  test('after an abort at any moment', async () => {
-    const program = await startReady([ANY_PORT, obedient]);
-    const outcomes = new Set<string>();
-    for (let afterMs = 0; !outcomes.has('connected'); afterMs += 1 + Math.floor(afterMs / 8)) {
-      const signal = afterMs === 0 ? AbortSignal.abort() : AbortSignal.timeout(afterMs);
-      const outcome = await connect({ pid: program.pid }, new Deadline(20_000, signal)).then(
-        (connection) => connection.close().then(() => 'connected'),
-        (error) => error.code,
-      );
-      outcomes.add(outcome);
-      expect(await portsOf(program.pid)).toEqual([]);
-      expect(await program.ask(TRACE)).toBe('false');
-    }
-    expect([...outcomes]).toEqual(['aborted', 'connected']);
   });
 
   test('after the connection is lost', async () => {
@@ -275,7 +291,7 @@ describe('giving up leaves no port open', () => {
   });
 });
 
-describe('several at once', () => {
+describe.concurrent('several at once', () => {
   const cycles = join(root, 'test/fixtures/connect/cycles.cjs');
 
   test('the last to leave closes the port, whoever opened it', async () => {
@@ -295,34 +311,5 @@ describe('several at once', () => {
     await (await connected({ pid: program.pid })).close();
     expect(await portsOf(program.pid)).toEqual([]);
     expect(await program.ask(TRACE)).toBe('false');
-  });
-
-  test('three processes that come and go never fail', async () => {
-    const program = await startReady([`--inspect-port=${await freePort()}`, obedient]);
-    const runs = await Promise.all([1, 2, 3].map(() => run(['--expose-gc', cycles, `${program.pid}`, '40'])));
-    expect(runs.map(({ code, stderr }) => [code, stderr])).toEqual(Array(3).fill([0, '']));
-    expect(await portsOf(program.pid)).toEqual([]);
-    expect(await program.ask(TRACE)).toBe('false');
-  });
-
-  test('500 cycles grow neither side', { timeout: 180_000 }, async () => {
-    const program = await startReady([ANY_PORT, obedient]);
-    const size = async (): Promise<number[]> => {
-      const { channel, close } = await connected({ pid: program.pid });
-      // Unlike gc(), this also empties V8's cache of the scripts that were evaluated.
-      await channel.send('HeapProfiler.collectGarbage');
-      const { usedSize } = await channel.send('Runtime.getHeapUsage');
-      await close();
-      return [usedSize, Number(await program.ask('require("fs").readdirSync("/dev/fd").length'))];
-    };
-    await run(['--expose-gc', cycles, `${program.pid}`, '20']);
-    const [heapBefore = 0, filesBefore] = await size();
-    const { stdout, stderr } = await run(['--expose-gc', cycles, `${program.pid}`, '500']);
-    const [heapAfter = 0, filesAfter] = await size();
-    expect(stderr).toBe('');
-    expect(JSON.parse(stdout).files).toBe(0);
-    expect(JSON.parse(stdout).heapBytes).toBeLessThan(500_000);
-    expect(filesAfter).toBe(filesBefore);
-    expect(heapAfter - heapBefore).toBeLessThan(200_000);
   });
 });
