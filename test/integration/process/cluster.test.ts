@@ -112,7 +112,7 @@ describe.concurrent('a signal to a primary', () => {
       failure('timeout', /yet open/),
     );
     await free();
-    await primary.waitFor(/(Debugger listening[^]*){4}/, 'stderr');
+    await primary.waitFor(/(Debugger listening.*){4}/s, 'stderr');
     await expectUntouchedSoon();
   });
 });

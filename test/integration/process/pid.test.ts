@@ -69,7 +69,7 @@ describe.concurrent('a process whose inspector is closed', RUNTIME, () => {
     );
     await attachAndLeave(program.pid);
     copyFileSync(obedient, file);
-    await program.waitFor(/(Debugger listening[^]*){2}/, 'stderr');
+    await program.waitFor(/(Debugger listening.*){2}/s, 'stderr');
     await expectSoon(() => portsOf(program.pid), []);
     await program.waitFor(/free\n/);
     expect(await program.ask('process.listenerCount("internalMessage")')).toBe('0');
