@@ -1,5 +1,6 @@
 import type { AttachTarget, LookupOptions, Progress, Subject } from '../api.js';
 import { open } from '../attach.js';
+import { copiedHeapId } from '../heap/query/heap-id.js';
 import { answerOf, reportText } from '../render/report-text.js';
 import { type DetailedReport, publicReport } from '../report/detailed-report.js';
 import { Interruption } from './interruption.js';
@@ -52,7 +53,7 @@ export async function name(
 
 function subjectOf(text: string | undefined, { instances }: NameFlags): Subject {
   if (text !== undefined && instances === undefined)
-    return text.startsWith('@') ? { heapId: text } : { expression: text };
+    return text.startsWith('@') || copiedHeapId(text) !== undefined ? { heapId: text } : { expression: text };
   if (text === undefined && instances !== undefined) return { instancesOf: instances };
   throw new TypeError('Say what to name: give one of an expression, an @heapId and --instances <Class>.');
 }

@@ -59,7 +59,8 @@ export function helperCall(helper: string, entry: Entry, count: number): Written
   const [site] = callSites(entry, 1);
   const place = site && !site.isAsync() && !isForeignCaller(site) ? placeOfSite(helper, site) : null;
   const written = place && writtenCallAt(helper, place, false);
-  if (!written) throw unknownCall(helper, 'it was used as a callback or a tag. Call it directly');
+  if (!written || written.call.isTagged)
+    throw unknownCall(helper, 'it was used as a callback or a tag. Call it directly');
   const plain = written.call.arguments.filter(({ kind }) => kind !== 'spread').length;
   const fits = plain === count || (plain < count && plain < written.call.arguments.length);
   if (!fits || isIndirect(written.call))

@@ -1,22 +1,34 @@
-import type { AnyNode, CallExpression, NewExpression } from 'acorn';
+import type { AnyNode, CallExpression, NewExpression, TaggedTemplateExpression } from 'acorn';
 import { AUTONAME_MODULE_MARK } from '../autoname-code.js';
+import type { Destination } from './destinations.js';
 import type { Call } from './model.js';
 import { argumentOf, bare, keyName, openingParenthesis, pathOf, UNKNOWN_VALUE } from './nodes.js';
 import type { ScopeBuilder } from './scope-builder.js';
+
+export type CallNode = CallExpression | NewExpression | TaggedTemplateExpression;
+
+export function argumentNodesOf(node: CallNode): AnyNode[] {
+  return node.type === 'TaggedTemplateExpression' ? [node.quasi, ...node.quasi.expressions] : node.arguments;
+}
 
 /** Files a call under each position at which V8 may report it. */
 export function noteCall(
   scopes: ScopeBuilder,
   text: string,
-  node: CallExpression | NewExpression,
-  target: string | null,
+  node: CallNode,
+  { target, targets, isDiscarded }: Destination,
 ): Call {
-  const callee = bare(node.callee);
+  const isTagged = node.type === 'TaggedTemplateExpression';
+  const callee = bare(isTagged ? node.tag : node.callee);
   const path = pathOf(callee);
   const memberName =
     callee.type === 'MemberExpression' ? keyName(callee.property, callee.computed) : undefined;
   const isNew = node.type === 'NewExpression';
-  const parenthesis = isNew ? node.start : openingParenthesis(text, node.callee.end);
+  const parenthesis = isTagged
+    ? node.quasi.start
+    : isNew
+      ? node.start
+      : openingParenthesis(text, node.callee.end);
   const name = callee.type === 'MemberExpression' && !callee.computed ? callee.property : callee;
   const isNamed = name !== callee || callee.type === 'Identifier' || callee.type === 'Super';
   const call: Call = {
@@ -28,9 +40,12 @@ export function noteCall(
     callee: path,
     calleeName: memberName ?? path?.at(-1) ?? null,
     called: UNKNOWN_VALUE,
-    arguments: node.arguments.map(argumentOf),
+    arguments: argumentNodesOf(node).map(argumentOf),
     isSettled: false,
     target,
+    targets,
+    isDiscarded,
+    isTagged,
   };
 
   scopes.outline.calls.set(call.anchor, call).set(parenthesis, call);
@@ -48,29 +63,4 @@ function isAutonameModuleMark({ functionScope }: ScopeBuilder, call: Call): bool
   return functionScope.kind === 'top'
     ? holder.name === 'exports' && !variable
     : variable?.kind === 'parameter';
-}
-
-/** The calls and functions whose value is certain to be, or to be awaited into, that of `expression`. */
-export function assignedValues(expression: AnyNode): AnyNode[] {
-  const node = bare(expression);
-  switch (node.type) {
-    case 'AwaitExpression':
-      return assignedValues(node.argument);
-    case 'ConditionalExpression':
-      return [node.consequent, node.alternate].flatMap(assignedValues);
-    case 'LogicalExpression':
-      return assignedValues(node.right);
-    case 'SequenceExpression':
-      return assignedValues(node.expressions.at(-1) as AnyNode);
-    case 'AssignmentExpression':
-      return node.operator === '=' ? assignedValues(node.right) : [];
-    case 'CallExpression':
-    case 'NewExpression':
-    case 'FunctionExpression':
-    case 'ArrowFunctionExpression':
-    case 'ClassExpression':
-      return [node];
-    default:
-      return [];
-  }
 }

@@ -84,6 +84,8 @@ export interface Routine extends Range {
   isStrict: boolean;
   /** By position; `null` where the value need not be the argument (a default, a pattern, a rest). */
   parameters: (Variable | null)[];
+  /** By position, also with a default: `limit`, or `...rest`; `null` for a pattern. */
+  parameterNames: (string | null)[];
   /** The text that `toString` gives ends here. For a constructor that is the end of the class. */
   textEnd: number;
   /** The variables that are declared to hold it. */
@@ -181,6 +183,12 @@ export interface Call extends Range {
   isSettled: boolean;
   /** What the result is assigned to. */
   target: string | null;
+  /** The parts of the pattern that the result is assigned to, as written. A hole is ''. */
+  targets: string[] | null;
+  /** It is a statement of its own, so nothing takes its result. */
+  isDiscarded: boolean;
+  /** It is a tagged template. Its arguments are the template itself, and then each expression in it. */
+  isTagged: boolean;
 }
 
 export interface Argument extends Range {

@@ -7,6 +7,7 @@ export interface TypeScriptNode extends Node {
   body?: AnyNode;
   expression?: AnyNode;
   parameter?: AnyNode;
+  decorators?: AnyNode[];
   declare?: boolean;
   importKind?: string;
 }
@@ -138,4 +139,12 @@ export function openingParenthesis(text: string, calleeEnd: number): number {
   between.lastIndex = calleeEnd;
   between.test(text);
   return between.lastIndex;
+}
+
+/** A parameter's name, with `...` before it if it takes the rest; `null` for a pattern. */
+export function parameterName(node: AnyNode): string | null {
+  if (node.type === 'AssignmentPattern') return parameterName(node.left);
+  if (node.type === 'RestElement')
+    return node.argument.type === 'Identifier' ? `...${node.argument.name}` : null;
+  return node.type === 'Identifier' ? node.name : null;
 }

@@ -30,6 +30,7 @@ export function routineOf(kind: Routine['kind'], { start, end }: Range, isStrict
     isGenerator: false,
     isStrict,
     parameters: [],
+    parameterNames: [],
     holders: [],
     flow: null,
     thisFlows: null,

@@ -1,5 +1,6 @@
 import type * as Syntax from 'acorn';
-import { assignedValues, noteCall } from './calls.js';
+import { argumentNodesOf, type CallNode, noteCall } from './calls.js';
+import { Destinations } from './destinations.js';
 import { noteCommonJsExport, noteModuleExport } from './exports.js';
 import { FlowRecorder, PRIMITIVE_VALUE, partOf } from './flows.js';
 import type { Call, Initial, Outline, Range, Routine, Value, Variable } from './model.js';
@@ -10,6 +11,7 @@ import {
   keyName,
   keyOrSymbol,
   NOTHING,
+  parameterName,
   type TypeScriptNode,
   UNKNOWN,
   UNKNOWN_VALUE,
@@ -18,12 +20,6 @@ import { noteCallsOnProperties, noteMethod, notePropertyWrite } from './properti
 import { EXPORTED, routineOf, ScopeBuilder } from './scope-builder.js';
 
 type Node = Syntax.AnyNode;
-
-/** Where a value goes: the text that `assignedName` gives, and the name that a function takes from it. */
-interface Destination {
-  text: string | null;
-  name: string | undefined;
-}
 
 const TYPE_FIELDS =
   /^(typeAnnotation|returnType|typeParameters|typeArguments|superType\w+|implements|loc|extra)$/;
@@ -39,12 +35,13 @@ export function outlineOf(program: Syntax.Program, text: string): Outline {
 class Walker {
   readonly #text: string;
   readonly #scopes: ScopeBuilder;
-  readonly #destinations = new Map<Node, Destination>();
+  readonly #destinations: Destinations;
   readonly #flows: FlowRecorder;
   #class: (Range & { name: string | null; constructs: Routine | null }) | undefined;
 
   constructor(text: string) {
     this.#text = text;
+    this.#destinations = new Destinations(text);
     this.#scopes = new ScopeBuilder(text.length);
     this.#flows = new FlowRecorder(this.#scopes);
   }
@@ -72,6 +69,7 @@ class Walker {
         return this.#member(node);
       case 'CallExpression':
       case 'NewExpression':
+      case 'TaggedTemplateExpression':
         return this.#call(node);
       case 'Literal':
       case 'MetaProperty':
@@ -187,6 +185,7 @@ class Walker {
 
   #statement({ expression }: Syntax.ExpressionStatement): void {
     this.#flows.route(expression, null);
+    this.#destinations.discard(expression);
     if (expression.type === 'AssignmentExpression') this.#assignment(expression, true);
     else this.#visit(expression);
     this.#flows.settle(expression);
@@ -206,16 +205,19 @@ class Walker {
     this.#visit(node.property);
   }
 
-  #call(node: Syntax.CallExpression | Syntax.NewExpression): Call {
+  #call(node: CallNode): Call {
     const flows = this.#flows;
-    const call = noteCall(this.#scopes, this.#text, node, this.#destinations.get(node)?.text ?? null);
-    const callee = bare(node.callee);
+    const call = noteCall(this.#scopes, this.#text, node, this.#destinations.take(node));
+    const callee = bare(node.type === 'TaggedTemplateExpression' ? node.tag : node.callee);
     flows.route(callee, { kind: 'callee', call });
     if (callee.type === 'MemberExpression') this.#member(callee, call);
     else this.#visit(callee);
     call.called = flows.valueOf(callee);
+    const nodes = argumentNodesOf(node);
     call.arguments.forEach((argument, index) => {
-      const written = node.arguments[index] as Node;
+      const written = nodes[index] as Node;
+      // A template's expressions are arguments of their own.
+      if (call.isTagged && index === 0) return;
       flows.route(written, { kind: 'argument', call, index });
       this.#visit(written);
       argument.value = flows.valueOf(written);
@@ -226,7 +228,7 @@ class Walker {
 
   #await(node: Syntax.AwaitExpression): void {
     const awaited = bare(node.argument);
-    const isCall = awaited.type === 'CallExpression';
+    const isCall = awaited.type === 'CallExpression' || awaited.type === 'TaggedTemplateExpression';
     this.#scopes.outline.awaits.set(node.start, isCall ? this.#call(awaited) : null);
     if (!isCall) this.#visit(awaited);
     this.#flows.settle(awaited);
@@ -267,7 +269,7 @@ class Walker {
     item: Value | null = null,
   ): void {
     for (const { id, init, end } of declarations) {
-      if (init && id.type === 'Identifier') this.#send(init, id.name, id.name);
+      if (init) this.#destinations.assign(id, init);
       if (init) this.#flows.routeInto(init, id);
       const written = init && bare(init);
       this.#visit(written);
@@ -324,7 +326,7 @@ class Walker {
     } else if (node.type === 'RestElement') {
       this.#pattern(node.argument, UNKNOWN_VALUE, found, false);
     } else if (node.type === 'AssignmentPattern') {
-      if (node.left.type === 'Identifier') this.#send(node.right, node.left.name, node.left.name);
+      this.#destinations.assign(node.left, node.right);
       this.#flows.routeInto(node.right, node.left);
       this.#visit(node.right);
       const options = [value, this.#flows.valueOf(node.right)];
@@ -337,10 +339,7 @@ class Walker {
   #assignment(node: Syntax.AssignmentExpression, isStatement: boolean): void {
     const left = bare(node.left);
     const isAssigning = ASSIGNING.has(node.operator);
-    if (isAssigning && (left.type === 'Identifier' || left.type === 'MemberExpression')) {
-      const name = left.type === 'Identifier' ? left.name : keyName(left.property, left.computed);
-      this.#send(node.right, this.#text.slice(left.start, left.end), name);
-    }
+    if (isAssigning) this.#destinations.assign(left, node.right);
     if (!isAssigning) this.#flows.route(node.right, null);
     // The value of an assignment inside an expression also goes on to that expression.
     else if (isStatement || left.type === 'MemberExpression') this.#flows.routeInto(node.right, left);
@@ -360,16 +359,9 @@ class Walker {
     });
   }
 
-  /** In `x = y = f()` the outer assignment comes first, and stays. */
-  #send(value: Node, text: string | null, name: string | undefined): void {
-    for (const node of assignedValues(value)) {
-      this.#destinations.set(node, { text: this.#destinations.get(node)?.text ?? text, name });
-    }
-  }
-
   #nameOf(node: Node & { id?: Syntax.Identifier | null }): string | null | undefined {
-    if (node.id) return node.id.name;
-    return this.#destinations.has(node) ? this.#destinations.get(node)?.name : null;
+    const { name } = this.#destinations.take(node);
+    return node.id ? node.id.name : name;
   }
 
   #functionDeclaration(node: Syntax.FunctionDeclaration | Syntax.AnonymousFunctionDeclaration): void {
@@ -400,11 +392,13 @@ class Walker {
     noteMethod(scopes.outline, routine);
     this.#flows.noteMade(node, value);
 
+    for (const parameter of node.params) this.#decorators(parameter);
     const walk = (): void => {
       for (const written of node.params) {
         const parameter = (written as TypeScriptNode).parameter ?? written;
         if (parameter.type === 'Identifier' && parameter.name === 'this') continue;
         const given: Value = { kind: 'argument', routine, index: routine.parameters.length };
+        routine.parameterNames.push(parameterName(parameter));
         routine.parameters.push(this.#declare(parameter, 'parameter', UNKNOWN, 0, given));
       }
       if (body) this.#all(body);
@@ -420,6 +414,7 @@ class Walker {
   #classOf(node: Node & Syntax.Class): void {
     const scopes = this.#scopes;
     const outer = this.#class;
+    this.#decorators(node);
     const { start, end, id, superClass } = node;
     const name = this.#nameOf(node) ?? null;
     const value: Value & { name: string | null; kind: 'class' } = {
@@ -446,11 +441,12 @@ class Walker {
     node: Syntax.Property | Syntax.AssignmentProperty | Syntax.MethodDefinition | Syntax.PropertyDefinition,
   ): void {
     const { key, value } = node;
+    this.#decorators(node);
     if (node.computed) this.#visit(key);
     // An overload or an abstract method has a value with no body.
     if (!value || (value.type === 'FunctionExpression' && !value.body)) return;
     const name = keyName(key, node.computed);
-    this.#send(value, name ?? null, name);
+    this.#destinations.assignToKey(name, value);
     this.#flows.routeToKey(value, keyOrSymbol(key, node.computed));
     if (!('kind' in node)) {
       this.#initializer({ start: key.end, end: node.end }, [value]);
@@ -465,6 +461,10 @@ class Walker {
     } else {
       this.#visit(value);
     }
+  }
+
+  #decorators(node: Syntax.Node): void {
+    this.#all((node as TypeScriptNode).decorators ?? []);
   }
 
   #initializer(range: Range, body: readonly Node[]): void {

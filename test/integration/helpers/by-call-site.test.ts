@@ -70,7 +70,7 @@ describe('assignedName', () => {
     const [pattern] = [f()], sum = f() + '';
     class Field { field = f(); }
     out([declared, x, a.b, { k: f() }, list, pattern, sum, new Field().field]);`,
-    [['declared', 'x', 'a.b', { k: 'k' }, [null], null, 'null', 'field']],
+    [['declared', 'x', 'a.b', { k: 'k' }, [null], 'pattern', 'null', 'field']],
   );
 
   prints(
