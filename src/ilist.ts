@@ -76,6 +76,15 @@ class List extends Array<unknown> {
     return Array;
   }
 
+  /** Array's own `of` and `from` would call the constructor with a length. */
+  static override of<Item>(...items: Item[]): Item[] {
+    return new List(items) as Item[];
+  }
+
+  static override from<Item>(...args: [items: Iterable<Item> | ArrayLike<Item>]): Item[] {
+    return new List(Array.from(...args)) as Item[];
+  }
+
   append(item: unknown): void {
     this.push(item);
     callbacks.get(this)?.onAppend?.(this as unknown as IList<unknown>, item);
@@ -114,7 +123,14 @@ Object.setPrototypeOf(
 );
 Object.defineProperty(List, 'name', { value: 'IList' });
 
-export const IList = List as unknown as new <Item>(
-  items?: Iterable<Item>,
-  options?: IListOptions<Item>,
-) => IList<Item>;
+interface IListConstructor {
+  new <Item>(items?: Iterable<Item>, options?: IListOptions<Item>): IList<Item>;
+  of<Item>(...items: Item[]): IList<Item>;
+  from<Item>(items: Iterable<Item> | ArrayLike<Item>): IList<Item>;
+  from<Item, Result>(
+    items: Iterable<Item> | ArrayLike<Item>,
+    map: (item: Item, index: number) => Result,
+  ): IList<Result>;
+}
+
+export const IList = List as unknown as IListConstructor;

@@ -42,3 +42,9 @@ prints(
   (async () => out([(await dates) === dates, JSON.stringify(list.real), process.getBuiltinModule('node:util').inspect(list.real)]))();`,
   [[true, '[1,3]', 'IList(2) [ 1, 3 ]']],
 );
+
+prints(
+  '`of` and `from` make lists',
+  `out([IList.of(1), IList.of('a', 'b').toUpperCase(), IList.from({ length: 2 }, (_, index) => index), IList.from('ab') instanceof IList]);`,
+  [[[1], ['A', 'B'], [0, 1], true]],
+);
