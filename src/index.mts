@@ -4,8 +4,10 @@ export type * from './index.js';
 export {
   Autoname,
   AutonameError,
+  argName,
   argNames,
   assignedName,
+  assignedNames,
   autoname,
   details,
   functionName,

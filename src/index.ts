@@ -1,10 +1,11 @@
 export { AutonameError, type ErrorCode } from './errors.js';
 export { Autoname, type AutonameOptions, autoname, type NameSetting } from './helpers/autoname.js';
-export { argNames, assignedName, functionName } from './helpers/caller.js';
-export { details } from './helpers/details.js';
+export { argName, argNames, assignedName, assignedNames, functionName } from './helpers/caller.js';
+export { type Details, details } from './helpers/details.js';
+export type { DetailsSettings } from './helpers/details-settings.js';
 export { type NameAllOptions, type NamespaceOptions, nameAll, namespace } from './helpers/labels.js';
 export { lookup, nameOf, namesOf } from './helpers/name-of.js';
 export { makeDict, quote } from './helpers/quote.js';
 export { locals, pick } from './helpers/variables.js';
-export type { NameOptions } from './options.js';
+export type { NameOptions, SkipOptions } from './options.js';
 export type { Binding, Resolution, ScopeKind, Warning, WarningCode } from './results.js';

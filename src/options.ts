@@ -3,6 +3,13 @@ export interface NameOptions {
   inner?: boolean | undefined;
 }
 
+/** The wrappers to look past: how many there are, or the outermost one, as `Error.captureStackTrace` takes it. */
+export type Skip = number | ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
+
+export interface SkipOptions {
+  skip?: Skip | undefined;
+}
+
 type Kind = 'boolean' | 'number' | 'string' | 'function' | 'key';
 
 function isKind(value: unknown, kind: Kind): boolean {
@@ -32,4 +39,12 @@ export function checkOptions(helper: string, options: unknown, kinds: Readonly<R
 export function innerOf(helper: string, options: NameOptions | undefined): boolean {
   checkOptions(helper, options, { inner: 'boolean' });
   return options?.inner ?? false;
+}
+
+export function skipOf(helper: string, options: SkipOptions | undefined): Skip {
+  checkOptions(helper, options, {});
+  const { skip = 0 } = options ?? {};
+  if (typeof skip === 'function' || (Number.isInteger(skip) && skip >= 0)) return skip;
+  const given = typeof skip === 'number' ? skip : typeName(skip);
+  throw new TypeError(`${helper}: skip must be a whole number from 0 or a function, not ${given}.`);
 }

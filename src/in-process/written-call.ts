@@ -1,6 +1,7 @@
 import { AutonameError, messageOf } from '../errors.js';
 import type { CallSite, Entry } from '../resolve/call-sites.js';
-import { callAt, isIndirect } from '../resolve/passing.js';
+import { callAt } from '../resolve/passing.js';
+import { isIndirect } from '../resolve/proof.js';
 import { type Site, siteOf } from '../resolve/stack.js';
 import { isInternal } from '../source/autoname-code.js';
 import type { WrittenCall } from '../source/maps/authored-call.js';
@@ -54,9 +55,13 @@ export function textOf({ file }: WrittenCall, { start, end }: Argument): string 
   return file.text.slice(start, end);
 }
 
-/** The call of `entry` that is running now, checked against the number of arguments that arrived. */
+/** The call of `entry` that is running now. `count` is the number of arguments that arrived. */
 export function helperCall(helper: string, entry: Entry, count: number): WrittenCall {
-  const [site] = callSites(entry, 1);
+  return helperCallAt(helper, callSites(entry, 1)[0], count);
+}
+
+/** The call of a helper at a call site, checked against the number of arguments that arrived. */
+export function helperCallAt(helper: string, site: CallSite | undefined, count: number): WrittenCall {
   const place = site && !site.isAsync() && !isForeignCaller(site) ? placeOfSite(helper, site) : null;
   const written = place && writtenCallAt(helper, place, false);
   if (!written || written.call.isTagged)

@@ -2,6 +2,7 @@
 export interface CallSite {
   getFunctionName(): string | null;
   getLineNumber(): number | null;
+  getMethodName(): string | null;
   getPosition(): number;
   getScriptHash(): string | null;
   getScriptNameOrSourceURL(): string | null | undefined;

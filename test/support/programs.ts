@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { project, run } from './processes.mjs';
 
 const HELPERS =
-  '{ Autoname, AutonameError, argNames, assignedName, details, functionName, locals, lookup, makeDict, nameAll, nameOf, namesOf, namespace, pick, quote }';
+  '{ Autoname, AutonameError, argName, argNames, assignedName, assignedNames, details, functionName, locals, lookup, makeDict, nameAll, nameOf, namesOf, namespace, pick, quote }';
 
 /** `out(value)` prints a line of JSON, and `thrown(action)` gives the name and code of what that throws. */
 const SUPPORT = `

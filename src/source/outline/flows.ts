@@ -53,8 +53,6 @@ export class FlowRecorder {
       this.route(node.right, null);
     } else if (node.type === 'UnaryExpression' || node.type === 'SpreadElement') {
       this.route(node.argument, null);
-    } else if (node.type === 'TaggedTemplateExpression') {
-      for (const part of node.quasi.expressions) this.route(part, STORED);
     } else if (node.type === 'TemplateLiteral') {
       for (const part of node.expressions) if (!this.#routes.has(part)) this.route(part, null);
     } else if ('test' in node && node.test) {
