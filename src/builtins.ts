@@ -3,6 +3,7 @@ interface Builtins {
   crypto: typeof import('node:crypto');
   fs: typeof import('node:fs');
   inspector: typeof import('node:inspector');
+  module: typeof import('node:module');
   path: typeof import('node:path');
   timers: typeof import('node:timers');
   url: typeof import('node:url');

@@ -2,8 +2,20 @@
 export const SOURCE_LIMITS = {
   /** The longest text that is parsed. A syntax tree takes about twenty times its text while it is read. */
   parsedChars: 50_000_000,
-  /** The largest source map or source file that is read. */
+  /** The largest source map that is read, and the most that is read of its sources on the disk. */
   fileBytes: 200_000_000,
+  /** A map with more characters of `mappings` for each of the script's is of another script. Real maps have under 5. */
+  mappingCharsPerChar: 12,
+  /** Added to that allowance, for a very short script. */
+  spareMappingChars: 10_000,
+  /** Mappings to one place in a source that are told apart. A statement has a few dozen tokens. */
+  mappingsPerPlace: 200,
+  /** How far after a loosely mapped place its word is looked for. */
+  stretchChars: 2_000,
+  /** Folders above a bundle that may be its project's. Next.js puts a route's bundle at least four deep. */
+  projectFolderDepth: 12,
+  /** Sources that are looked for in each of them. A loader may have changed the text of some. */
+  projectLandmarks: 3,
   /** Text kept for scripts already read, maps and sources included. The newest script always stays. */
   cachedChars: 40_000_000,
   /** Scripts kept, however small. `eval` in a loop makes any number. */

@@ -8,8 +8,11 @@ export const AUTONAME_MODULE_MARK = '__autonameModule';
 /** The start of the URL of every script that autoname itself compiles in a program. */
 export const AUTONAME_SCHEME = 'autoname:';
 
-/** Of the script in which a look-up inside the program pauses. */
-export const STOP_URL = `${AUTONAME_SCHEME}stop`;
+/**
+ * Of the script in which a look-up inside the program pauses. VS Code's debugger takes a '.cdp' script for one of
+ * its own, and does not show a short pause in it.
+ */
+export const STOP_URL = `${AUTONAME_SCHEME}stop.cdp`;
 
 /** Whether a script is Node's or one that autoname compiled, and so no part of the program. */
 export function isInternal(url: string): boolean {

@@ -1,10 +1,11 @@
 import { builtin } from '../builtins.js';
 import { LIMITS } from '../limits.js';
-import { urlOf, withoutBom } from './maps/load-map.js';
+import { urlOf } from './paths.js';
 import type { ScriptInfo } from './script.js';
+import { withoutBom } from './source-file.js';
 
 /**
- * Reads regular files by `file:` URL. It also runs inside a remote target, so it uses nothing but its
+ * Reads regular files by `file:` URL, up to `maxBytes` in all. It also runs inside a remote target, so it uses nothing but its
  * arguments. A map may name anything, and reading a pipe or a device would never end.
  */
 export function readFilesWith(
@@ -13,11 +14,14 @@ export function readFilesWith(
   maxBytes: number,
   urls: string[],
 ): (string | null)[] {
+  let bytesLeft = maxBytes;
   return urls.map((url) => {
     try {
       const path = toPath(url);
       const stats = fs.statSync(path);
-      return stats.isFile() && stats.size <= maxBytes ? fs.readFileSync(path, 'utf8') : null;
+      if (!stats.isFile() || stats.size > bytesLeft) return null;
+      bytesLeft -= stats.size;
+      return fs.readFileSync(path, 'utf8');
     } catch {
       return null;
     }

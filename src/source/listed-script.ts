@@ -6,6 +6,8 @@ export interface ListedScript extends ScriptInfo {
   contextId: number;
   hasMap: boolean;
   lineCount: number;
+  /** Of its text, in characters. */
+  length: number;
   /** For the cache: the same code under the same name reads the same, whatever its id. */
   key: string;
 }
@@ -21,6 +23,7 @@ export function listedScript(event: Protocol.Debugger.ScriptParsedEvent): Listed
     contextId: event.executionContextId,
     hasMap: Boolean(event.sourceMapURL),
     lineCount: event.endLine + (event.endColumn > 0 ? 1 : 0),
+    length: event.length ?? 0,
     key: `${hash} ${event.startLine} ${event.startColumn} ${url}`,
   };
 }

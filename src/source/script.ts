@@ -2,11 +2,19 @@ import { type Steps, wait } from '../steps.js';
 import type { ZeroBased } from './lines.js';
 import { authoredCall, type WrittenCall } from './maps/authored-call.js';
 import { asWritten, type Declaration, declarationThrough } from './maps/declarations.js';
-import { loadMap, type ReadFiles, urlOf, withoutBom } from './maps/load-map.js';
+import {
+  asDeclared,
+  definitionAt,
+  functionsNamed,
+  functionThrough,
+  type NamedFunction,
+} from './maps/functions.js';
+import { loadMap, type ReadFiles } from './maps/load-map.js';
 import type { SourceMap } from './maps/source-map.js';
-import { type StandIn, standInsOf } from './maps/stand-ins.js';
-import { type Call, contains, scopeAt, type Variable } from './outline/model.js';
-import { type Position, pathOfUrl, SourceFile } from './source-file.js';
+import { type StandIn, sourcesUsing, standInsOf } from './maps/stand-ins.js';
+import { type Call, contains, type Range, scopeAt, type Variable } from './outline/model.js';
+import { urlOf } from './paths.js';
+import { type Position, pathOfUrl, SourceFile, withoutBom } from './source-file.js';
 
 /** What V8 says of a script. */
 export interface ScriptInfo {
@@ -15,6 +23,8 @@ export interface ScriptInfo {
   hash: string;
   /** What `lineOffset` and `columnOffset` add to the positions that V8 reports. */
   origin: ZeroBased;
+  /** The path or URL of a file of the same project, from which the sources of evaluated code are looked for. */
+  near?: string | undefined;
 }
 
 /** A script that V8 runs, and the way from its positions and variables to those that the author wrote. */
@@ -42,10 +52,10 @@ export class Script {
     this.#unstripped = unstripped;
   }
 
-  static *load({ url, origin }: ScriptInfo, text: string, readFiles: ReadFiles): Steps<Script> {
+  static *load({ url, origin, near }: ScriptInfo, text: string, readFiles: ReadFiles): Steps<Script> {
     const generated = new SourceFile(url === '' ? null : pathOfUrl(url), text, 'running');
     const prefix = { line: Math.max(0, -origin.line), column: Math.max(0, -origin.column) };
-    const map = yield* loadMap(generated, prefix, readFiles);
+    const map = yield* loadMap(generated, { prefix, near, readFiles });
     const path = generated.path ?? '';
     const [onDisk] = map === null && /\.[cm]?ts$/.test(path) ? yield* wait(readFiles([urlOf(path)])) : [];
     const typed =
@@ -58,6 +68,11 @@ export class Script {
       map,
       typed === undefined ? null : new SourceFile(path, typed, 'authored'),
     );
+  }
+
+  /** For a file that Node runs with its types blanked, when only the file itself is at hand. */
+  static ofTypeScript(path: string, typed: string): Script {
+    return new Script(new SourceFile(path, typed, 'authored'), { line: 0, column: 0 }, null, null);
   }
 
   /** The characters that it keeps in memory. */
@@ -91,13 +106,45 @@ export class Script {
    */
   positionOf(offset: number): Position | null {
     const { map, generated } = this;
-    if (!map) return { file: generated, offset };
+    if (!map || map.isStaleAt(offset)) return { file: generated, offset };
     const routine = generated.outline && scopeAt(generated.outline, offset).owner;
     const origin = map.originOf(offset) ?? (routine ? map.originOf(routine.start) : undefined);
     if (!origin) return routine?.kind === 'top' ? { file: generated, offset } : null;
     const { file } = origin.source;
-    const authored = file?.outline ? file.lines.offsetOf(origin.place) : undefined;
+    const authored = file?.outline ? origin.offset : undefined;
     return file && authored !== undefined ? { file, offset: authored } : { file: generated, offset };
+  }
+
+  /** The file that the code at an offset came from. This parses nothing. */
+  sourcePathAt(offset: number): string | null {
+    return this.map?.sourceAt(offset)?.path ?? this.generated.path;
+  }
+
+  /** As `mapProblem`, for the code at one offset: a map may be wrong about one of its sources only. */
+  mapProblemAt(offset: number): string | null {
+    return this.mapProblem ?? (this.map?.isStaleAt(offset) ? 'is stale' : null);
+  }
+
+  /** The class or function that V8 places at an offset; `undefined` if it has no name, or the map doesn't tell. */
+  functionAt(offset: number): NamedFunction | undefined {
+    const { map, generated } = this;
+    const scope = generated.outline && definitionAt(generated.outline, offset);
+    if (!scope) return undefined;
+    return map && !map.isStaleAt(offset) ? functionThrough(map, scope) : asDeclared(generated, scope);
+  }
+
+  /** The text of each class or function that the map says its author called `name`. */
+  classesNamed(name: string): Range[] {
+    return this.map ? functionsNamed(this.map, name) : [];
+  }
+
+  /** The scripts that this one holds as strings, as a bundle does under webpack's `eval-source-map`. */
+  evaluatedTexts(): string[] {
+    const { generated } = this;
+    const calls = generated.text.includes('eval(') ? (generated.outline?.calls.values() ?? []) : [];
+    return [...new Set(calls)].flatMap(({ arguments: [first] }) =>
+      first?.kind === 'string' && first.name?.includes('//# source') ? first.name : [],
+    );
   }
 
   /** `null` for a variable that the compiler made up. */
@@ -117,6 +164,18 @@ export class Script {
     return standIns;
   }
 
+  /** The author's imports and exports that the code reaches as `holder`, or as `holder.key`. */
+  standInsAt(holder: Variable | undefined, key?: string): Declaration[] {
+    const sources = this.map ? sourcesUsing(this.map, holder, key) : [];
+    return sources.flatMap(({ file }) =>
+      file
+        ? this.standInsOf(file)
+            .filter((standIn) => standIn.holder === holder && standIn.path[1] === key)
+            .map(({ authored }) => asWritten(file, authored))
+        : [],
+    );
+  }
+
   /** The call that V8 reports at `anchor`, in the file that `positionOf` gives for it. */
   writtenCall(call: Call, anchor: number): WrittenCall | undefined {
     const isAuthored = this.map !== null && this.positionOf(anchor)?.file !== this.generated;
@@ -132,7 +191,7 @@ export class Script {
 }
 
 /** Stripping replaces types with blanks, and here and there a semicolon or a moved bracket. */
-function isStripped(running: string, typed: string): boolean {
+export function isStripped(running: string, typed: string): boolean {
   if (!/^\s*(\/\/.*\s*)*$/.test(running.slice(typed.length)) || running.length < typed.length) return false;
   for (let index = 0; index < typed.length; index++) {
     if (running[index] !== typed[index] && !/[\s;()]/.test(running[index] ?? '')) return false;

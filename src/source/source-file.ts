@@ -60,3 +60,7 @@ export function identifierAt(text: string, offset: number): string {
   IDENTIFIER.lastIndex = offset;
   return IDENTIFIER.exec(text)?.[0] ?? '';
 }
+
+export function withoutBom(text: string): string {
+  return text.startsWith('\ufeff') ? text.slice(1) : text;
+}

@@ -19,6 +19,7 @@ export function typescriptProject(type, files = {}) {
     'acorn',
     '@babel',
     '@jridgewell',
+    '@sveltejs',
     '@types',
     '@vitest',
     'tsx',

@@ -2,6 +2,7 @@ import type { Variable } from '../outline/model.js';
 import { scopeAt, variableNamed } from '../outline/model.js';
 import { type Declared, identifierAt, type SourceFile } from '../source-file.js';
 import type { Origin, SourceMap } from './source-map.js';
+import { isProperty, isSpellingOf } from './words.js';
 
 /** A variable as its author knows it. `variable` is the generated one if the source cannot be read. */
 export interface Declaration extends Declared {
@@ -18,19 +19,33 @@ export function asWritten(file: SourceFile, variable: Variable): Declaration {
 
 /** What compilers call their own variables, for when there is no source to compare with. */
 const TEMPORARY = /^(_[a-z]\d*|_(this|super|ref|temp|ret|loop)_?\d*|__\w+|import_\w+|\w+_(exports|default))$/;
+/** The longest name that a minifier makes up. */
+const MINIFIED_LENGTH = 3;
 
 /** The author's variable behind a generated one; `null` if the compiler made it up. */
 export function declarationThrough(map: SourceMap, variable: Variable): Declaration | null {
+  if (map.isStaleAt(variable.start)) return disputed(map, variable);
   return whereDeclared(map, variable) ?? whereAssigned(map, variable);
 }
 
-/** For ES5, TypeScript lifts an async function's variables to an unmapped `var`, and maps their first assignment. */
-function whereAssigned(map: SourceMap, { kind, initial, name, writes }: Variable): Declaration | null {
-  for (const write of kind === 'var' && initial.kind === 'nothing' ? (writes ?? []) : []) {
+function disputed(map: SourceMap, variable: Variable): Declaration {
+  return { ...asWritten(map.generated, variable), isDisputed: true };
+}
+
+/**
+ * A compiler may lift a variable to an unmapped `var`, and map its first assignment. TypeScript does so in an async
+ * function for ES5, and SWC with the parameters of a function that it inlines.
+ */
+function whereAssigned(map: SourceMap, variable: Variable): Declaration | null {
+  const { kind, initial, writes } = variable;
+  for (const write of kind !== 'parameter' && initial.kind === 'nothing' ? (writes ?? []) : []) {
     const origin = map.originOf(write);
     const file = origin?.from === write ? origin.source.file : null;
-    const declared = origin && file?.outline?.declarations.get(file.lines.offsetOf(origin.place) ?? -1);
-    if (file && declared?.name === name.replace(/_\d+$/, '')) return asWritten(file, declared);
+    const declared = file?.outline?.declarations.get(origin?.offset ?? -1);
+    // A minified variable that is assigned twice may stand for two of the author's.
+    const isOnlyOne = writes?.length === 1 || isSpellingOf(variable.name, declared?.name ?? '');
+    if (origin && file && declared && isOnlyOne && isRenamed(variable, declared, origin))
+      return isSplitOff(variable, declared) ? null : asWritten(file, declared);
   }
   return null;
 }
@@ -38,34 +53,33 @@ function whereAssigned(map: SourceMap, { kind, initial, name, writes }: Variable
 function whereDeclared(map: SourceMap, variable: Variable): Declaration | null {
   const origin = map.originOf(variable.start);
   if (!origin) return null;
-  const { file } = origin.source;
-  const offset = file?.lines.offsetOf(origin.place);
+  const { source, offset } = origin;
+  const { file } = source;
   if (!file?.outline || offset === undefined) return fromNamesAlone(map, variable, origin);
 
-  const declared = origin.from === variable.start ? file.outline.declarations.get(offset) : undefined;
+  const isExact = origin.from === variable.start;
+  const declared = isExact ? file.outline.declarations.get(offset) : undefined;
   if (declared && !isSplitOff(variable, declared)) {
-    if (declared.name === variable.name || isRenamed(map, variable, declared, origin))
-      return asWritten(file, declared);
-    // `import { a }` becomes a variable for the whole module, which some compilers map to the `a`.
-    return declared.kind === 'import' ? null : { ...asWritten(map.generated, variable), isDisputed: true };
+    if (isRenamed(variable, declared, origin)) return asWritten(file, declared);
+    // `import { a }` becomes a variable for the whole module, which some compilers map to the `a`. And a source that
+    // the map itself holds can't have been edited, so the variable is a compiler's own.
+    return declared.kind === 'import' || source.isEmbedded ? null : disputed(map, variable);
   }
   // A coarse map gives only the statement or the line.
-  const name = origin.from === variable.start ? (origin.name ?? variable.name) : variable.name;
-  const line = file.lines.numberOf(offset);
-  const lineEnd = file.lines.offsetOf({ line, column: 0 }) ?? file.text.length;
-  for (
-    let at = file.text.indexOf(name, offset);
-    at >= 0 && at < lineEnd;
-    at = file.text.indexOf(name, at + 1)
-  ) {
-    const nearby = file.outline.declarations.get(at);
-    if (nearby?.name === name && name === variable.name && !isSplitOff(variable, nearby))
-      return asWritten(file, nearby);
+  const name = (isExact ? origin.name : undefined) ?? variable.name;
+  const lineEnd = file.lines.offsetOf({ line: origin.place.line + 1, column: 0 }) ?? file.text.length;
+  const rest = name === variable.name ? file.text.slice(offset, lineEnd) : '';
+  for (let at = rest.indexOf(name); at >= 0; at = rest.indexOf(name, at + 1)) {
+    const nearby = file.outline.declarations.get(offset + at);
+    if (nearby?.name === name) return asWritten(file, nearby);
   }
   // A compiler that moves a declaration, as for a decorated class, may map it to a use of the name.
-  const used = identifierAt(file.text, offset) === variable.name;
-  const moved = used ? variableNamed(variable.name, scopeAt(file.outline, offset)) : undefined;
-  return moved && !isSplitOff(variable, moved) ? asWritten(file, moved) : null;
+  const isUse = identifierAt(file.text, offset) === name && !isProperty(file.text, offset);
+  const moved = isUse ? variableNamed(name, scopeAt(file.outline, offset)) : undefined;
+  // A minifier's own variable for a value is mapped to the expression too, but has no name or another kind.
+  const isSame =
+    moved && (name === variable.name || (moved.kind !== 'import' && moved.kind === variable.kind));
+  return isSame && !isSplitOff(variable, moved) ? asWritten(file, moved) : null;
 }
 
 /** A minifier turns `const a = { b }` into `const a_b = b`, and maps the new variable to `a`. */
@@ -77,11 +91,15 @@ function isSplitOff(generated: Variable, authored: Variable): boolean {
   );
 }
 
-function isRenamed(map: SourceMap, generated: Variable, authored: Variable, origin: Origin): boolean {
-  if (origin.name !== undefined) return origin.name === authored.name || origin.name.includes(authored.name);
+function isRenamed(generated: Variable, authored: Variable, { name, source }: Origin): boolean {
+  if (generated.name === authored.name) return true;
+  if (name?.includes(authored.name))
+    return authored.kind !== 'import' || name === authored.name;
   if (authored.kind === 'import') return false;
-  const isMinifiedWithoutNames = !map.hasNames && origin.source.isEmbedded && generated.name.length <= 3;
-  return isMinifiedWithoutNames || generated.name.replace(/^_+|[_$]?\d+$/g, '') === authored.name;
+  // Many minifiers give no names, and code that is minified twice gets those of the first time.
+  const earlier = name ?? generated.name;
+  const isMinified = source.isEmbedded && earlier.length <= MINIFIED_LENGTH && !/^_[a-z]$/.test(earlier);
+  return isMinified || isSpellingOf(earlier, authored.name);
 }
 
 function fromNamesAlone(map: SourceMap, variable: Variable, origin: Origin): Declaration | null {

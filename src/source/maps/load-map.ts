@@ -1,90 +1,61 @@
-import type { SectionedSourceMapInput, TraceMap } from '@jridgewell/trace-mapping';
-import { builtin } from '../../builtins.js';
-import { type Answer, type Steps, wait } from '../../steps.js';
+import { type Steps, wait } from '../../steps.js';
 import type { ZeroBased } from '../lines.js';
-import { pathOfUrl, SourceFile } from '../source-file.js';
-import { type MappedSource, SourceMap, traceMapping } from './source-map.js';
-import { isStale } from './staleness.js';
+import { isEvaluatedModule, urlOf } from '../paths.js';
+import type { SourceFile } from '../source-file.js';
+import { decodeMap } from './decode.js';
+import { Mappings } from './mappings.js';
+import { decodeDataUrl, mapReference } from './reference.js';
+import { SourceMap } from './source-map.js';
+import { resolveUrl, urlOfPath } from './source-paths.js';
+import { loadSources, type ReadFiles } from './sources.js';
 
-/** Reads files from the disk that the script came from: `null` for one that cannot be read. */
-export type ReadFiles = (urls: string[]) => Answer<(string | null)[]>;
+export { type ReadFiles, urlOf };
 
-/** The script's map, or why it cannot be used; `null` if the script names none. */
-export function* loadMap(
-  script: SourceFile,
-  prefix: ZeroBased,
-  readFiles: ReadFiles,
-): Steps<SourceMap | string | null> {
+export interface MapSetting {
+  /** The size of the wrapper that a test runner has put before the mapped code. */
+  prefix: ZeroBased;
+  /** A file of the same project, for a script that is no file itself. */
+  near: string | undefined;
+  readFiles: ReadFiles;
+}
+
+/** The script's map, or why it cannot be used; `null` if the script needs none. */
+export function* loadMap(script: SourceFile, setting: MapSetting): Steps<SourceMap | string | null> {
+  const { prefix, readFiles } = setting;
   const reference = mapReference(script.text);
-  if (reference === undefined) return null;
-  const isInline = reference.startsWith('data:');
   const scriptUrl = urlOf(script.path ?? '');
-  const mapUrl = isInline ? scriptUrl : resolveUrl(reference, scriptUrl);
-  if (!isInline && !mapUrl.startsWith('file:')) return 'is not on the disk, and maps are never fetched';
-  const [json] = isInline ? [decodeDataUrl(reference)] : yield* wait(readFiles([mapUrl]));
-  if (json === null || json === undefined) return isInline ? 'is broken' : 'is missing';
+  if (reference === undefined) return isEvaluatedModule(scriptUrl) ? 'is missing' : null;
+  const found = yield* readMap(reference, scriptUrl, readFiles);
+  if (typeof found === 'string') return found;
+  const decoded = decodeMap(found.text, script);
+  if (typeof decoded === 'string') return decoded;
 
-  const trace = decode(json);
-  if (!trace) return 'is broken';
-  const urls = trace.resolvedSources.map((source) => resolveUrl(source, mapUrl));
-  const embedded = urls.map((_, index) => trace.sourcesContent?.[index]);
-  const wanted = urls.filter((url, index) => typeof embedded[index] !== 'string' && url.startsWith('file:'));
-  const read = wanted.length > 0 ? yield* wait(readFiles(wanted)) : [];
-  const onDisk = new Map(wanted.map((url, index) => [url, read[index]]));
-
-  const sources = urls.map((url, index): MappedSource => {
-    const content = embedded[index];
-    const text = typeof content === 'string' ? content : onDisk.get(url);
-    const path = pathOfUrl(url);
-    const file = typeof text === 'string' ? new SourceFile(path, withoutBom(text), 'authored') : null;
-    return { path, file, isEmbedded: typeof content === 'string' };
-  });
-  const map = new SourceMap(trace, script, sources, prefix);
-  return isStale(map) ? 'is stale' : map;
+  const near = scriptUrl.startsWith('file:') ? scriptUrl : urlOf(setting.near ?? '');
+  const sources = yield* loadSources(decoded, found.url, near, readFiles);
+  // A compiler that writes a byte-order mark does not count it as a column.
+  const column = prefix.column + (script.text.startsWith('\ufeff') ? 1 : 0);
+  const map = new SourceMap(script, new Mappings(decoded, script, { line: prefix.line, column }), sources);
+  const mapped = map.sources.filter((source) => map.entriesOf(source).length > 0);
+  return mapped.length > 0 && mapped.every((source) => map.isStale(source)) ? 'is stale' : map;
 }
 
-/** The URL in the script's closing comment. Only comments, and a test runner's brackets, may follow it. */
-function mapReference(text: string): string | undefined {
-  const at = text.lastIndexOf('sourceMappingURL=');
-  if (at < 4) return undefined;
-  const match = /^\/\/[#@] sourceMappingURL=([^\s'"`]+)([\s\S]*)$/.exec(text.slice(at - 4));
-  return match && /^[\s});]*$/.test(match[2]?.replace(/\/\/.*/g, '') ?? '') ? match[1] : undefined;
-}
-
-export function urlOf(path: string): string {
-  return builtin('path').isAbsolute(path) ? builtin('url').pathToFileURL(path).href : path;
-}
-
-/** Tools write sources as paths more often than as URLs, so `#` and a stray `%` are taken literally. */
-function resolveUrl(reference: string, base: string): string {
-  if (/^[a-z]:[\\/]/i.test(reference)) return urlOf(reference);
-  const escaped = reference.replace(/#|%(?![\da-f]{2})/gi, encodeURIComponent);
-  return URL.canParse(escaped, base) ? new URL(escaped, base).href : reference;
-}
-
-function decodeDataUrl(url: string): string | null {
-  const comma = url.indexOf(',');
-  const payload = url.slice(comma + 1);
-  if (url.slice(0, comma).endsWith(';base64')) return Buffer.from(payload, 'base64').toString();
-  try {
-    return decodeURIComponent(payload);
-  } catch {
-    return null;
+/** The map's text and the URL that its sources are relative to, or why it cannot be had. */
+function* readMap(
+  reference: string,
+  scriptUrl: string,
+  readFiles: ReadFiles,
+): Steps<{ text: string; url: string } | string> {
+  if (/^data:/i.test(reference)) {
+    const text = decodeDataUrl(reference);
+    return text === null ? 'is broken' : { text, url: scriptUrl };
   }
-}
-
-/** Plain and indexed maps alike; `null` for text that is neither. */
-function decode(json: string): TraceMap | null {
-  const { AnyMap, decodedMappings } = traceMapping();
-  try {
-    // The format allows a first line that keeps browsers from running the map as a script.
-    const trace = AnyMap(JSON.parse(withoutBom(json).replace(/^\)\]\}.*/, '')) as SectionedSourceMapInput);
-    return decodedMappings(trace).some((row) => row.length > 0) && trace.sources.length > 0 ? trace : null;
-  } catch {
-    return null;
+  // The standard says that it is a URL, but some tools write a file's name as it is.
+  const asUrl = resolveUrl(reference.replace(/#.*/, ''), scriptUrl);
+  if (/^https?:/i.test(asUrl) || reference.startsWith('//'))
+    return 'is not on the disk, and maps are never fetched';
+  for (const url of new Set([asUrl, urlOfPath(reference, scriptUrl)])) {
+    const [text] = url.startsWith('file:') ? yield* wait(readFiles([url])) : [];
+    if (typeof text === 'string') return { text, url };
   }
-}
-
-export function withoutBom(text: string): string {
-  return text.startsWith('\ufeff') ? text.slice(1) : text;
+  return 'is missing';
 }

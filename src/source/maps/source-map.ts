@@ -1,116 +1,187 @@
-import type { SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping';
-import { lastAtOrBefore, type ZeroBased } from '../lines.js';
+import { LIMITS } from '../../limits.js';
+import type { ZeroBased } from '../lines.js';
 import type { Range } from '../outline/model.js';
 import type { SourceFile } from '../source-file.js';
+import type { Mappings } from './mappings.js';
+import type { MappedSource } from './sources.js';
+import { isStale } from './staleness.js';
+import { isProperty, isSpellingOf, KEYWORD, occurrences, wordAt } from './words.js';
 
-export interface MappedSource {
-  path: string;
-  /** `null` if its text is neither in the map nor on the disk. */
-  file: SourceFile | null;
-  isEmbedded: boolean;
-}
+export type { MappedSource };
 
 /** What a map says of one place in the generated code. */
 export interface Origin {
   source: MappedSource;
   place: ZeroBased;
+  /** Of `place` in the source; `undefined` if its text is unknown or has no such place. */
+  offset: number | undefined;
   name: string | undefined;
-  /** Where the mapped stretch of generated code starts. */
+  /** The offset in the script that corresponds to `place`. */
   from: number;
 }
 
-export function traceMapping(): typeof import('@jridgewell/trace-mapping') {
-  return require('@jridgewell/trace-mapping') as typeof import('@jridgewell/trace-mapping');
-}
-
-/** A decoded source map, in terms of offsets into the script that V8 runs. */
+/** A decoded source map, in terms of offsets into the script that V8 runs. It tells nothing of a stale source. */
 export class SourceMap {
   readonly generated: SourceFile;
+  /** Without those that the bundler wrote itself. */
   readonly sources: readonly MappedSource[];
-  readonly hasNames: boolean;
-  readonly #trace: TraceMap;
-  readonly #rows: readonly (readonly SourceMapSegment[])[];
-  /** The size of the wrapper that a test runner put before the mapped code. */
-  readonly #prefix: ZeroBased;
+  readonly mappings: Mappings;
+  readonly #listed: readonly (MappedSource | null)[];
+  readonly #indexes: ReadonlyMap<MappedSource | null, number>;
+  readonly #byFile: ReadonlyMap<SourceFile | null, MappedSource>;
+  readonly #verdicts = new Map<MappedSource, boolean>();
 
-  constructor(trace: TraceMap, generated: SourceFile, sources: MappedSource[], prefix: ZeroBased) {
+  constructor(generated: SourceFile, mappings: Mappings, listed: readonly (MappedSource | null)[]) {
     this.generated = generated;
-    this.sources = sources;
-    this.hasNames = trace.names.length > 0;
-    this.#trace = trace;
-    this.#rows = traceMapping().decodedMappings(trace);
-    this.#prefix = prefix;
+    this.sources = listed.filter((source) => source !== null);
+    this.mappings = mappings;
+    this.#listed = listed;
+    this.#indexes = new Map(listed.map((source, index) => [source, index]));
+    this.#byFile = new Map(this.sources.map((source) => [source.file, source]));
+  }
+
+  sourceOf(file: SourceFile): MappedSource | undefined {
+    return this.#byFile.get(file);
+  }
+
+  /** The indexes in `mappings` of a source's entries. */
+  entriesOf(source: MappedSource): readonly number[] {
+    return this.mappings.ofSource(this.#indexOf(source));
+  }
+
+  /** Whether the map describes other code than the script has for this source, or another version of the source. */
+  isStale(source: MappedSource): boolean {
+    const verdict =
+      this.#verdicts.get(source) ??
+      isStale(this.generated.text, this.mappings, this.#listed, this.#indexOf(source));
+    this.#verdicts.set(source, verdict);
+    return verdict;
+  }
+
+  /** The source that the map claims for an offset, whether or not it is stale. */
+  sourceAt(offset: number): MappedSource | undefined {
+    return this.#listed[this.mappings.at(this.#covering(offset))?.source ?? -1] ?? undefined;
+  }
+
+  /** Whether the map is wrong about the code at an offset. Unmapped code is judged by the mapping before it. */
+  isStaleAt(offset: number): boolean {
+    const index = this.mappings.indexAt(offset);
+    const [source] = [index, index - 1].flatMap(
+      (at) => this.#listed[this.mappings.at(at)?.source ?? -1] ?? [],
+    );
+    return source !== undefined && this.isStale(source);
   }
 
   originOf(offset: number): Origin | undefined {
-    const { line, column } = this.generated.lines.placeOf(offset);
-    const rowIndex = line - this.#prefix.line;
-    const row = this.#rows[rowIndex] ?? [];
-    const segment = row[lastAtOrBefore(row, column - this.#indent(line), (entry) => entry[0])];
-    return segment && this.#origin(rowIndex, segment);
+    const origin = this.originOfEntry(this.#covering(offset));
+    return origin && (this.#copiedTo(origin, offset) ?? origin);
   }
 
-  /** Every mapping. `from` is -1 where the script has no such place. */
-  *origins(): Generator<Origin> {
-    for (const [rowIndex, row] of this.#rows.entries()) {
-      for (const segment of row) {
-        const origin = this.#origin(rowIndex, segment);
-        if (origin) yield origin;
-      }
+  /** The origins of the entries that start in a range of the script. */
+  *originsIn({ start, end }: Range): Generator<Origin> {
+    const { mappings } = this;
+    for (let index = mappings.indexAt(start - 1) + 1; index < mappings.count; index++) {
+      if (mappings.startOf(index) >= end) return;
+      const origin = this.originOfEntry(index);
+      if (origin) yield origin;
     }
   }
 
-  /** Where the first mapped place at or after `place`, on the same line, went in the generated code. */
-  offsetsOf(source: MappedSource, { line, column }: ZeroBased): number[] {
-    const { allGeneratedPositionsFor, LEAST_UPPER_BOUND } = traceMapping();
-    const needle = {
-      source: this.#trace.resolvedSources[this.sources.indexOf(source)] ?? '',
-      line: line + 1,
-      column,
-      bias: LEAST_UPPER_BOUND,
-    } as const;
-    return allGeneratedPositionsFor(this.#trace, needle)
-      .map((found) => this.#offset(found.line - 1, found.column))
-      .filter((offset) => offset >= 0);
+  originOfEntry(index: number): Origin | undefined {
+    const mapping = this.mappings.at(index);
+    const source = mapping && this.#listed[mapping.source];
+    if (!source || mapping.isOutside || this.isStale(source)) return undefined;
+    const { line, column, name, start: from } = mapping;
+    const offset = source.file?.lines.offsetOf(mapping);
+    const origin = { source, place: { line, column }, offset, name, from };
+    return this.#atItsWord(origin, index) ?? origin;
+  }
+
+  /** Where the token at an offset of a source went in the script. */
+  offsetsOf(source: MappedSource, offset: number): number[] {
+    const place = source.file?.lines.placeOf(offset);
+    const { indexes = [] } = place ? this.mappings.around(this.#indexOf(source), place) : {};
+    return indexes.slice(0, LIMITS.mappingsPerPlace).flatMap((index) => {
+      const origin = this.originOfEntry(index);
+      if (origin?.offset === undefined || origin.offset > offset) return [];
+      const at = origin.from + offset - origin.offset;
+      return at === origin.from || (at < this.#endOf(index) && this.#copiedTo(origin, at)) ? at : [];
+    });
   }
 
   /** The stretches of generated code that came from one line of a source, counted from 0. */
   rangesOf(source: MappedSource, line: number): Range[] {
-    const index = this.sources.indexOf(source);
+    if (this.isStale(source)) return [];
     const ranges: Range[] = [];
-    this.#rows.forEach((row, rowIndex) => {
-      row.forEach((segment, at) => {
-        if (segment[1] !== index || segment[2] !== line) return;
-        const start = this.#offset(rowIndex, segment[0]);
-        const next = row[at + 1]
-          ? this.#offset(rowIndex, row[at + 1]?.[0] ?? 0)
-          : this.#offset(rowIndex + 1, 0);
-        const end = next < 0 ? this.generated.text.length : next;
-        const last = ranges.at(-1);
-        if (last?.end === start) last.end = end;
-        else if (start >= 0) ranges.push({ start, end });
-      });
-    });
+    for (const index of this.mappings.onLine(this.#indexOf(source), line).toSorted((a, b) => a - b)) {
+      const [start, end] = [this.mappings.startOf(index), this.#endOf(index)];
+      const last = ranges.at(-1);
+      if (last?.end === start) last.end = end;
+      else if (end > start) ranges.push({ start, end });
+    }
     return ranges;
   }
 
-  #origin(rowIndex: number, segment: SourceMapSegment): Origin | undefined {
-    const source = segment.length === 1 ? undefined : this.sources[segment[1]];
-    if (!source || segment.length === 1) return undefined;
-    return {
-      source,
-      place: { line: segment[2], column: segment[3] },
-      name: segment.length === 5 ? this.#trace.names[segment[4]] : undefined,
-      from: this.#offset(rowIndex, segment[0]),
-    };
+  #indexOf(source: MappedSource): number {
+    return this.#indexes.get(source) ?? -1;
   }
 
-  #offset(rowIndex: number, column: number): number {
-    const line = rowIndex + this.#prefix.line;
-    return this.generated.lines.offsetOf({ line, column: column + this.#indent(line) }) ?? -1;
+  #covering(offset: number): number {
+    const index = this.mappings.indexAt(offset);
+    return index >= 0 && offset < this.#endOf(index) ? index : -1;
   }
 
-  #indent(line: number): number {
-    return line === 0 ? this.#prefix.column : 0;
+  #endOf(index: number): number {
+    const { lines, text } = this.generated;
+    const line = lines.placeOf(this.mappings.startOf(index)).line;
+    const lineEnd = lines.offsetOf({ line: line + 1, column: 0 }) ?? text.length + 1;
+    return index + 1 < this.mappings.count ? Math.min(this.mappings.startOf(index + 1), lineEnd) : lineEnd;
+  }
+
+  /** webpack maps only the start of each stretch that it copies, so a later place in the copy is as far on. */
+  #copiedTo(origin: Origin, at: number): Origin | undefined {
+    const { source, offset, place, from } = origin;
+    const { text } = this.generated;
+    if (!source.file || offset === undefined || at === from) return undefined;
+    const distance = at - from;
+    const isCopy =
+      source.file.text[offset + distance] === text[at] &&
+      source.file.text.startsWith(text.slice(from, at), offset) &&
+      wordAt(source.file.text, offset + distance) === wordAt(text, at);
+    if (!isCopy) return undefined;
+    const moved = { line: place.line, column: place.column + distance };
+    return { source, place: moved, offset: offset + distance, name: undefined, from: at };
+  }
+
+  /**
+   * When such a stretch is then minified, each of its tokens is mapped to the stretch's start, but keeps its name.
+   * The nth entry with a name stands for the nth use of that word in the stretch.
+   */
+  #atItsWord(origin: Origin, index: number): Origin | undefined {
+    const { source, offset, place } = origin;
+    const word = this.#wordOf(index);
+    if (!source.file || offset === undefined || word === undefined) return undefined;
+    const { text, lines } = source.file;
+    const { indexes, nextColumn } = this.mappings.around(this.#indexOf(source), place);
+    if (indexes.length === 1 && isSpellingOf(word, wordAt(text, offset))) return undefined;
+    const lineEnd = lines.offsetOf({ line: place.line + 1, column: 0 }) ?? text.length;
+    const end = nextColumn === undefined ? lineEnd : Math.min(lineEnd, offset + nextColumn - place.column);
+    const found = occurrences(text, offset, Math.min(end, offset + LIMITS.stretchChars), word);
+    const peers = indexes.slice(0, LIMITS.mappingsPerPlace).filter((peer) => this.#wordOf(peer) === word);
+    const isMember = isProperty(this.generated.text, origin.from);
+    const at =
+      peers.length === found.length
+        ? found[peers.indexOf(index)]
+        : (found.find((candidate) => isProperty(text, candidate) === isMember) ?? found[0]);
+    if (at === undefined) return undefined;
+    return { ...origin, offset: at, place: { line: place.line, column: place.column + at - offset } };
+  }
+
+  /** The word that an entry's token was before it was minified, if the entry tells. */
+  #wordOf(index: number): string | undefined {
+    const word = wordAt(this.generated.text, this.mappings.startOf(index));
+    return word === ''
+      ? undefined
+      : (this.mappings.at(index)?.name ?? (KEYWORD.test(word) ? word : undefined));
   }
 }

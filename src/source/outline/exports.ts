@@ -24,20 +24,17 @@ export function noteModuleExport(
       : [declared];
   for (const name of names) if (name !== null) scopes.noteExport(name, name);
   for (const { exported, local } of node.specifiers) {
-    scopes.noteExport(keyName(exported, false) ?? '', node.source ? null : localName(local));
+    const name = keyName(exported, false) ?? '';
+    scopes.noteExport(name, node.source ? null : localName(local));
+    const imported = keyName(local, false) ?? null;
+    if (node.source)
+      scopes.outline.reexports.push({ exported: name, imported, from: String(node.source.value) });
   }
 }
 
 /** How many names of a path stand for a CommonJS file's exports. */
 function exportsDepth(path: readonly string[] | null): number {
   return path?.[0] === 'exports' ? 1 : path?.[0] === 'module' && path[1] === 'exports' ? 2 : 0;
-}
-
-export function noteAssignedKey({ current, outline }: ScopeBuilder, target: AnyNode): void {
-  if (target.type !== 'MemberExpression' || (current.kind === 'top' && exportsDepth(pathOf(target)) > 0))
-    return;
-  const key = keyName(target.property, target.computed);
-  if (key !== undefined) outline.assignedKeys.add(key);
 }
 
 /**
