@@ -115,6 +115,18 @@ export class Script {
     return file && authored !== undefined ? { file, offset: authored } : { file: generated, offset };
   }
 
+  /**
+   * The author's files whose top-level variables the frame at an offset shows. That is the file of the code there,
+   * and, if a minifier has inlined that code into a function of another file, that file too.
+   */
+  filesAt(offset: number): SourceFile[] {
+    const { map, generated } = this;
+    const routine = map && generated.outline && scopeAt(generated.outline, offset).owner;
+    const host = routine && routine.kind !== 'top' ? this.positionOf(routine.start) : null;
+    const isFunction = host?.file.outline && scopeAt(host.file.outline, host.offset + 1).owner.kind !== 'top';
+    return [...new Set([this.positionOf(offset)?.file ?? generated, ...(isFunction ? [host.file] : [])])];
+  }
+
   /** The file that the code at an offset came from. This parses nothing. */
   sourcePathAt(offset: number): string | null {
     return this.map?.sourceAt(offset)?.path ?? this.generated.path;

@@ -93,8 +93,7 @@ function isSplitOff(generated: Variable, authored: Variable): boolean {
 
 function isRenamed(generated: Variable, authored: Variable, { name, source }: Origin): boolean {
   if (generated.name === authored.name) return true;
-  if (name?.includes(authored.name))
-    return authored.kind !== 'import' || name === authored.name;
+  if (name?.includes(authored.name)) return authored.kind !== 'import' || name === authored.name;
   if (authored.kind === 'import') return false;
   // Many minifiers give no names, and code that is minified twice gets those of the first time.
   const earlier = name ?? generated.name;
