@@ -88,10 +88,10 @@ function installed<Module>(name: string): Module | undefined {
   }
 }
 
-type BundledParsers = typeof import('./bundled-parsers.mjs', { with: { 'resolution-mode': 'import' }});
+type BundledParsers = typeof import('../bundled-parsers.mjs', { with: { 'resolution-mode': 'import' }});
 
 function bundledParsers(): BundledParsers {
-  return require('./bundled-parsers.mjs') as BundledParsers;
+  return require('../bundled-parsers.mjs') as BundledParsers;
 }
 
 function firstOutline(text: string, readings: Reading[]): Outline | null {
