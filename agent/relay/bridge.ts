@@ -1,20 +1,24 @@
 import type { RawData, WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
-import { AUTONAME_SCHEME } from '../../src/source/autoname-code.js';
+import { ignored } from '../../src/trace.js';
 import type { LiveTarget } from '../live/live-target.js';
 import { closedByCaller } from '../protocol/failures.js';
 import type { InspectorSocket } from '../protocol/inspector-socket.js';
 import { Session } from '../protocol/session.js';
+import { EventFilter } from './event-filter.js';
 import { parsed, readRequest } from './incoming.js';
 import { handle, type RelayContext } from './requests.js';
 
-/** Debuggers count their ids up from 0 or 1. Ours on the same connection go down from here. */
+/** A debugger counts its ids up from 0 or 1. The relay's commands on the same connection count down from here. */
 const FIRST_AUTONAME_ID = 2 ** 31 - 1;
 /** V8 writes a message's id or method first, so a heap snapshot's chunks need not be parsed. */
 const HEAD = /^\{"(?:id":(\d+)|method":"([\w.]+)")/;
 const HEAD_BYTES = 80;
 
-/** One debugger's connection to the target. Messages pass unchanged and in order, except those for us. */
+/**
+ * Joins one debugger to its own connection to the target. Messages pass unchanged and in order, except the requests
+ * that autoname answers (`requests.ts`) and the events that it hides (`event-filter.ts`).
+ */
 export class Bridge {
   readonly closed: Promise<void>;
   readonly #client: WebSocket;
@@ -23,9 +27,7 @@ export class Bridge {
   readonly #context: RelayContext;
   readonly #ending = new AbortController();
   readonly #autonameIds = new Set<number>();
-  readonly #autonameContexts = new Set<unknown>();
-  /** The program's context, once the debugger has enabled `Runtime` and so has a console. */
-  #contextId: unknown;
+  readonly #filter = new EventFilter();
   /** What the debugger has sent while we answer an earlier message. */
   #backlog: Buffer[] | undefined;
 
@@ -47,7 +49,9 @@ export class Bridge {
     const [clientGone, targetGone] = [gone(client), gone(upstream.socket)];
     void Promise.race([clientGone, targetGone]).then(() => this.close());
     this.closed = Promise.all([clientGone, targetGone]).then(() => {});
-    client.on('error', () => {}).on('message', (data: RawData) => this.#fromClient(data as Buffer));
+    client
+      .on('error', ignored("a debugger's socket"))
+      .on('message', (data: RawData) => this.#fromClient(data as Buffer));
     upstream.socket.on('message', (data: RawData) => this.#fromTarget(data as Buffer));
   }
 
@@ -72,7 +76,10 @@ export class Bridge {
     if (!handling) return void this.#upstream.socket.send(data, { binary: false });
 
     this.#backlog = [];
+    this.#filter.beginLookUp();
     void handling.then((outcome) => {
+      const pause = this.#filter.endLookUp();
+      if (pause) this.#client.send(pause, { binary: false });
       if (outcome && 'reply' in outcome) this.#client.send(JSON.stringify(outcome.reply));
       else this.#upstream.socket.send(outcome ? JSON.stringify(outcome.forward) : data, { binary: false });
       const waiting = this.#backlog ?? [];
@@ -85,7 +92,7 @@ export class Bridge {
     const [, id, method] = HEAD.exec(data.toString('latin1', 0, HEAD_BYTES)) ?? [];
     if (this.#autonameIds.delete(Number(id))) {
       this.#session.receive({ ...parsed(data), id: FIRST_AUTONAME_ID - Number(id) });
-    } else if (method === undefined || !this.#isAboutUs(method, data)) {
+    } else if (method === undefined || !this.#filter.hides(method, data)) {
       const { socket } = this.#upstream;
       const isFull = this.#client.bufferedAmount > LIMITS.relayBufferBytes;
       if (isFull) socket.pause();
@@ -94,27 +101,10 @@ export class Bridge {
   }
 
   #warn(message: string): void {
-    if (this.#contextId === undefined) return;
+    const executionContextId = this.#filter.programContextId;
+    if (executionContextId === undefined) return;
     const args = [{ type: 'string', value: message }];
-    const params = { type: 'warning', args, executionContextId: this.#contextId, timestamp: Date.now() };
+    const params = { type: 'warning', args, executionContextId, timestamp: Date.now() };
     this.#client.send(JSON.stringify({ method: 'Runtime.consoleAPICalled', params }));
-  }
-
-  /** Our code in the target has scripts and a context, which a debugger would list as the program's. */
-  #isAboutUs(method: string, data: Buffer): boolean {
-    const params = (): Record<string, unknown> => Object(parsed(data)?.params);
-    switch (method) {
-      case 'Debugger.scriptParsed':
-        return data.includes(`"url":"${AUTONAME_SCHEME}`);
-      case 'Runtime.executionContextCreated': {
-        const { name, id } = Object(params().context);
-        if (name !== 'autoname') this.#contextId ??= id;
-        return name === 'autoname' && this.#autonameContexts.add(id).has(id);
-      }
-      case 'Runtime.executionContextDestroyed':
-        return this.#autonameContexts.delete(params().executionContextId);
-      default:
-        return false;
-    }
   }
 }

@@ -1,4 +1,5 @@
-import { type AnyNode, type CallExpression, parse } from 'acorn';
+import { type AnyNode, type CallExpression, type Program, parse } from 'acorn';
+import { fullAncestor } from 'acorn-walk';
 
 /** A call of `$name` or `$names` in what was typed into a console. */
 export interface ConsoleCall {
@@ -9,45 +10,102 @@ export interface ConsoleCall {
   argumentText: string;
   /** The first argument, if it is nothing but a variable. */
   variable: string | undefined;
-  /** Its arguments may depend on the code around it: it is in a function or a loop, or after a statement. */
+  /**
+   * The relay evaluates a call's arguments before the code around it. This says that they could then have other
+   * values: the call is in a function or a loop, or follows a statement or an assignment.
+   */
   isDependent: boolean;
 }
 
+/** A node with the nodes around it, from the whole text inwards. */
+interface Located {
+  node: AnyNode;
+  ancestors: AnyNode[];
+}
+
+/** Code inside these runs later, several times, after other code, or with variables of its own. */
+const DEFERRING = /Function|Class|For|While|Catch|With|Sequence/;
+/** Code after these may see other values than code before them. */
+const CHANGING = /Statement|Declarat|Assignment|Update|Await/;
+
 /** In the order of the text. Empty if that is not JavaScript, which the target can say better. */
 export function consoleCalls(text: string): ConsoleCall[] {
-  if (!text.includes('$name')) return [];
-  const calls: ConsoleCall[] = [];
-  const walk = (value: unknown, isDependent: boolean): void => {
-    if (typeof value !== 'object' || value === null) return;
-    const node = value as AnyNode;
-    const call = node.type === 'CallExpression' ? callOf(node, text, isDependent) : undefined;
-    if (call) calls.push(call);
-    const defers = /Function|Class|For|While|Catch|With|Sequence/.test(node.type ?? '');
-    // A declaration or an assignment before the call has not run when we evaluate its arguments.
-    const isBody = node.type === 'Program' || node.type === 'BlockStatement';
-    if (isBody)
-      for (const [index, child] of node.body.entries())
-        walk(child, isDependent || (index > 0 && !isInert(node.body[index - 1])));
-    else if (!call) for (const child of Object.values(node)) walk(child, isDependent || defers);
-  };
+  const program = text.includes('$name') ? parsed(text) : undefined;
+  if (!program) return [];
+  const all: Located[] = [];
+  fullAncestor(program, (node, _, ancestors) => all.push({ node, ancestors: ancestors.slice(0, -1) }));
+  // A call in another's arguments is evaluated with them.
+  return all
+    .flatMap(({ node, ancestors }) =>
+      isHelperCall(node) && !ancestors.some(isHelperCall)
+        ? describe(node, text, isDependent({ node, ancestors }, all))
+        : [],
+    )
+    .sort((a, b) => a.start - b.start);
+}
+
+function parsed(text: string): Program | undefined {
   try {
-    walk(
-      parse(text, { ecmaVersion: 'latest', allowAwaitOutsideFunction: true, checkPrivateFields: false }),
-      false,
-    );
+    return parse(text, { ecmaVersion: 'latest', allowAwaitOutsideFunction: true, checkPrivateFields: false });
   } catch {
-    return [];
+    return undefined;
   }
-  return calls.sort((a, b) => a.start - b.start);
 }
 
-function isInert(statement: AnyNode | undefined): boolean {
-  return statement?.type === 'ExpressionStatement' && statement.directive !== undefined;
+type HelperCall = CallExpression & { callee: { name: ConsoleCall['helper'] } };
+
+function isHelperCall(node: AnyNode): node is HelperCall {
+  return (
+    node.type === 'CallExpression' && node.callee.type === 'Identifier' && /^\$names?$/.test(node.callee.name)
+  );
 }
 
-function callOf(node: CallExpression, text: string, isDependent: boolean): ConsoleCall | undefined {
-  const { callee, start, end, arguments: written } = node;
-  if (callee.type !== 'Identifier' || (callee.name !== '$name' && callee.name !== '$names')) return undefined;
+/** Whether a function runs just where it is written: `(() => { ... })()`. VS Code's Copy Value wraps code so. */
+function runsInPlace(node: AnyNode, parent: AnyNode | undefined): boolean {
+  const isCalled =
+    parent?.type === 'CallExpression' && parent.callee === node && parent.arguments.length === 0;
+  return isCalled && node.type === 'ArrowFunctionExpression' && node.params.length === 0;
+}
+
+/** The nodes around this one that keep it from running in place. */
+function deferringAround({ ancestors }: Located): AnyNode[] {
+  return ancestors.filter(
+    (node, depth) => DEFERRING.test(node.type) && !runsInPlace(node, ancestors[depth - 1]),
+  );
+}
+
+function isDependent(call: Located, all: readonly Located[]): boolean {
+  const { start, end } = call.node;
+  const used = new Set(
+    all.flatMap(({ node }) =>
+      node.type === 'Identifier' && node.start > start && node.end < end ? node.name : [],
+    ),
+  );
+  const isDirective = (node: AnyNode): boolean => node.type === 'ExpressionStatement' && 'directive' in node;
+  return (
+    deferringAround(call).length > 0 ||
+    all.some(({ node }) => node.end <= start && CHANGING.test(node.type) && !isDirective(node)) ||
+    all.some((later) => used.has(hoistedName(later) ?? '') && isInScopeOf(later, call))
+  );
+}
+
+/** The name that a node declares, if that variable exists before its declaration has run. */
+function hoistedName({ node, ancestors }: Located): string | undefined {
+  if (node.type === 'FunctionDeclaration') return node.id?.name;
+  const declarator = ancestors.findLast(({ type }) => type === 'VariableDeclarator');
+  const declaration = ancestors.findLast(({ type }) => type === 'VariableDeclaration');
+  const isVar = declaration?.type === 'VariableDeclaration' && declaration.kind === 'var';
+  const isDeclared = declarator?.type === 'VariableDeclarator' && node.end <= declarator.id.end;
+  return node.type === 'Identifier' && isVar && isDeclared ? node.name : undefined;
+}
+
+function isInScopeOf(declaration: Located, call: Located): boolean {
+  const owner = declaration.ancestors.findLast(({ type }) => /Function|Program/.test(type));
+  return owner !== undefined && call.ancestors.includes(owner);
+}
+
+function describe(call: HelperCall, text: string, isDependent: boolean): ConsoleCall {
+  const { callee, start, end, arguments: written } = call;
   const [first] = written;
   return {
     helper: callee.name,

@@ -2,11 +2,13 @@ import type { IncomingMessage } from 'node:http';
 import { pathToFileURL } from 'node:url';
 import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../src/limits.js';
+import { traceIgnored } from '../../src/trace.js';
 import { AUTONAME_SOURCE_URL } from '../debugger/injected-calls.js';
 import type { LiveTarget } from '../live/live-target.js';
 import { addressOf, fetchText } from '../protocol/discovery.js';
 
-export interface About {
+/** What the relay's discovery pages say about the target. */
+export interface TargetDescription {
   version: string;
   /** The program's main file, or '' while it waits for a debugger. */
   script: string;
@@ -14,7 +16,7 @@ export interface About {
   protocol: unknown;
 }
 
-export async function describeTarget(target: LiveTarget, inspectorUrl: string): Promise<About> {
+export async function describeTarget(target: LiveTarget, inspectorUrl: string): Promise<TargetDescription> {
   const { result } = await target.send<Protocol.Runtime.EvaluateResponse>('Runtime.evaluate', {
     expression: `process.version + ' ' + (process.argv?.[1] ?? '')${AUTONAME_SOURCE_URL}`,
     disableBreaks: true,
@@ -30,13 +32,18 @@ async function protocolOf(inspectorUrl: string): Promise<unknown> {
     return JSON.parse(
       await fetchText(addressOf(inspectorUrl), '/json/protocol', AbortSignal.timeout(LIMITS.discoveryMs)),
     );
-  } catch {
+  } catch (error) {
+    traceIgnored("fetching the protocol's description", error);
     return undefined;
   }
 }
 
 /** What Node's inspector answers at these paths, with the relay's address; `undefined` for any other path. */
-export function discoveryAnswer({ url = '', headers }: IncomingMessage, id: string, about: About): unknown {
+export function discoveryAnswer(
+  { url = '', headers }: IncomingMessage,
+  id: string,
+  about: TargetDescription,
+): unknown {
   const path = url.replace(/\/?(\?.*)?$/, '');
   if (path === '/json/version') return { Browser: `node.js/${about.version}`, 'Protocol-Version': '1.1' };
   if (path === '/json/protocol') return about.protocol;

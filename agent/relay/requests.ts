@@ -28,7 +28,7 @@ export type Outcome = { reply: object } | { forward: Request } | undefined;
 
 const OBJECT_GROUP = 'autoname-console';
 
-/** Takes on a request that is for us. The promise never rejects. */
+/** Starts to answer a request, or gives `undefined` if it is not for autoname. The promise never rejects. */
 export function handle(request: Request, context: RelayContext): Promise<Outcome> | undefined {
   const { id, method, params } = request;
   if (method === 'Autoname.lookup') {
@@ -36,7 +36,9 @@ export function handle(request: Request, context: RelayContext): Promise<Outcome
   }
   const isEvaluation = method === 'Runtime.evaluate' || method === 'Debugger.evaluateOnCallFrame';
   const calls = isEvaluation && typeof params?.expression === 'string' ? consoleCalls(params.expression) : [];
-  return calls.length > 0 ? withAnswers(request, calls, context).catch(() => undefined) : undefined;
+  return calls.length > 0
+    ? withAnswers(request, calls, context).catch(ignored('answering a console'))
+    : undefined;
 }
 
 async function resolve(
@@ -128,7 +130,7 @@ function throwing(message: string): string {
   return `(() => { throw new Error(${JSON.stringify(message)}); })()`;
 }
 
-/** Code that stands for the call. */
+/** Looks the call's argument up, and gives the code to put in the call's place: a literal, or a `throw`. */
 async function answer(
   call: ConsoleCall,
   evaluate: Evaluate,

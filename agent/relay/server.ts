@@ -4,6 +4,7 @@ import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer } from 'ws';
 import { AutonameError } from '../../src/errors.js';
+import { ignored } from '../../src/trace.js';
 import type { LiveTarget } from '../live/live-target.js';
 import { errnoOf } from '../process/system/access.js';
 import { Bridge } from './bridge.js';
@@ -46,10 +47,10 @@ export async function startRelay(target: LiveTarget, inspectorUrl: string, port:
   server.on('upgrade', async (request, socket, head) => {
     const refuse = (status: string): void =>
       void socket.end(`HTTP/1.1 ${status}\r\nconnection: close\r\n\r\n`);
-    socket.on('error', () => {});
+    socket.on('error', ignored("a debugger's handshake"));
     if (!isTrusted(request)) return refuse('403 Forbidden');
     if (request.url !== `/${id}`) return refuse('404 Not Found');
-    const upstream = await openUpstream(inspectorUrl).catch(() => undefined);
+    const upstream = await openUpstream(inspectorUrl).catch(ignored('connecting a debugger to the target'));
     if (!upstream) return refuse('502 Bad Gateway');
     let bridge: Bridge | undefined;
     if (!isClosed) {

@@ -34,12 +34,9 @@ export function endBurst(): void {
   burst = undefined;
 }
 
-/**
- * Whether a session from outside this thread may be connected: through an open port, or from a worker, as
- * error reporters do. A worker cannot tell, so there the answer is always yes.
- */
-export function mayHaveOutsideSession(): boolean {
-  return hasWorkers || !builtin('worker_threads').isMainThread || builtin('inspector').url() !== undefined;
+/** Whether the main thread has had a worker during this burst. */
+export function mayHaveWorkers(): boolean {
+  return hasWorkers;
 }
 
 function anyWorkerRuns(): boolean {

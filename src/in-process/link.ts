@@ -10,9 +10,16 @@ import { traceCommand } from '../trace.js';
 type Commands = ProtocolMapping.Commands;
 
 export function inspectorUnavailable(cause: unknown): AutonameError {
+  const isDenied = Reflect.get(Object(cause), 'code') === 'ERR_ACCESS_DENIED';
+  const [why, next] = isDenied
+    ? [
+        "this program runs under Node's permission model",
+        'Add --allow-inspector, which needs Node 24.12 or later',
+      ]
+    : [messageOf(cause), 'Use a Node build that has it'];
   return new AutonameError(
     'inspector-unavailable',
-    `The V8 inspector is not available here (${messageOf(cause)}). Use a Node build that has it, without --permission or with --allow-inspector, or use a call-site helper such as assignedName.`,
+    `The V8 inspector is not available here (${why}). ${next}, or use a call-site helper such as assignedName.`,
     { cause },
   );
 }

@@ -2,9 +2,9 @@ import type { Protocol } from 'devtools-protocol';
 import { builtin } from '../builtins.js';
 import { AutonameError } from '../errors.js';
 import { STOP_URL } from '../source/autoname-code.js';
-import { burstLink, endBurst, mayHaveOutsideSession } from './burst.js';
-import { inspectorUnavailable, Link } from './link.js';
-import { enterPause, leavePause, startWatchdog } from './watchdog.js';
+import { burstLink, endBurst } from './burst.js';
+import { Link } from './link.js';
+import { prepareResumer } from './pause/resumer.js';
 
 type CallFrames = Protocol.Debugger.CallFrame[];
 
@@ -45,6 +45,7 @@ export class Stop {
   readonly #link: Link;
   readonly #mayPause: boolean;
   #callFrames: CallFrames | undefined;
+  #afterPause: (() => void) | undefined;
 
   constructor() {
     const link = isPaused ? new Link() : burstLink();
@@ -52,13 +53,13 @@ export class Stop {
     this.#mayPause = !isPaused && !link.foreignPause;
     this.pause = this.#mayPause ? stopperOf(link.session) : () => {};
     if (!this.#mayPause) return;
-    guardPause();
+    const resumer = prepareResumer();
     link.onPaused = (callFrames) => {
       // An outside debugger may pause us too, a moment earlier or later.
       if (link.scripts.get(callFrames[0]?.location.scriptId ?? '')?.url !== STOP_URL) return;
       this.#callFrames = callFrames;
       isPaused = true;
-      enterPause();
+      this.#afterPause = resumer();
     };
     link.post('Debugger.setSkipAllPauses', { skip: false });
   }
@@ -70,7 +71,7 @@ export class Stop {
       isPaused = false;
       link.onPaused = undefined;
       link.post('Debugger.setSkipAllPauses', { skip: true });
-      leavePause();
+      this.#afterPause?.();
     }
     if (!this.#callFrames) return this.#useForeign(work);
     const [stop, _helper, ...callFrames] = this.#callFrames;
@@ -98,14 +99,5 @@ export class Stop {
     } finally {
       link.close();
     }
-  }
-}
-
-function guardPause(): void {
-  if (!mayHaveOutsideSession()) return;
-  try {
-    startWatchdog();
-  } catch (error) {
-    throw inspectorUnavailable(error);
   }
 }

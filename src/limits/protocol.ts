@@ -21,6 +21,10 @@ export const PROTOCOL_LIMITS = {
   burstMs: 400,
   /** How long a pause inside the program may last before the watchdog takes it for stuck. */
   stuckPauseMs: 1,
+  /** For the watchdog thread to start. VS Code holds it until it has opened a debug session for it. */
+  watchdogStartMs: 2_000,
+  /** The most that a Node program, such as VS Code's debugger, reads from a socket at once. */
+  socketReadBytes: 65_536,
   /** How long the program waits for the watchdog to let go after it has helped. */
   watchdogReleaseMs: 2_000,
   /** Scripts that may be compiled during one burst before the debugger is restarted to forget them. */

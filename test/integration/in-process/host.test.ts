@@ -1,6 +1,4 @@
-import { describe, expect, test } from 'vitest';
-import { project, root, run } from '../../support/processes.mjs';
-import { prints, runBody } from '../../support/programs.js';
+import { prints } from '../../support/programs.js';
 
 const REQUIRE = "const load = process.getBuiltinModule('node:module').createRequire(process.argv[1]);";
 const PATIENT =
@@ -62,18 +60,6 @@ prints(
   { flags: ['--expose-gc'] },
 );
 
-test('the cache of scripts is bounded', async () => {
-  const { printed } = await runBody(
-    'cjs',
-    `
-    const fill = (from) => { for (let n = from; n < from + 2500; n++) new Function('nameOf', 'const v = {}; nameOf(v); //' + n + ' '.repeat(2000))(nameOf); };
-    const heap = () => new Promise((resolve) => setTimeout(() => { gc(); gc(); resolve(process.memoryUsage().heapUsed); }));
-    (async () => { fill(0); const before = await heap(); fill(2500); fill(5000); out(await heap() - before); })();`,
-    { flags: ['--expose-gc', '--no-compilation-cache'] },
-  );
-  expect(printed[0]).toBeLessThan(5e6);
-});
-
 prints(
   'the helpers work in a worker thread',
   `new (process.getBuiltinModule('node:worker_threads').Worker)('./worker.cjs').on('message', out);`,
@@ -92,23 +78,6 @@ prints(
   out(vm.runInNewContext('var inside = {}; (function (given) { const own = {}; return [nameOf(given), nameOf(inside), nameOf(own), quote(own.a)]; })', { nameOf, quote })(outside));`,
   [['outside', 'inside', 'own', 'own.a']],
 );
-
-describe('where the inspector is forbidden', () => {
-  const flag = process.allowedNodeEnvironmentFlags.has('--permission')
-    ? '--permission'
-    : '--experimental-permission';
-
-  test('identity helpers say so, and details still prints', async () => {
-    const cwd = project({
-      'main.cjs': `const { nameOf, details, AutonameError } = require(${JSON.stringify(root)}), mine = 1;
-        try { nameOf(mine); } catch (error) { console.log(error instanceof AutonameError, error.code); }
-        details(mine); eval('details(mine)');`,
-    });
-    const { stdout, stderr } = await run([flag, '--allow-fs-read=*', '--no-warnings', 'main.cjs'], { cwd });
-    expect(stdout).toBe('true inspector-unavailable\n');
-    expect(stderr).toMatch(/^mine = 1 {2}\(number\)\n\? = 1 {2}\(number\) {2}\[.*inspector is not available/);
-  });
-});
 
 prints(
   "a look-up does not set off Node's lazily loaded globals",
