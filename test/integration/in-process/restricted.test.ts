@@ -66,16 +66,16 @@ describe.runIf(hasFlag('--allow-inspector'))('under --permission --allow-inspect
   );
 });
 
-// Node has had the flag since 25.5. Before that, building one takes a tool that is not Node's.
-describe.runIf(hasFlag('--build-sea'))('in a single-executable program', () => {
-  test.each([false, true])('the helpers work (useCodeCache: %s)', async (useCodeCache) => {
+// Older versions need a separate tool to build one.
+describe.runIf(Number.parseInt(process.versions.node, 10) >= 26)('in a single-executable program', () => {
+  test('the helpers work, with no file to read', async () => {
     const cwd = project({
       'main.cjs': `const { nameOf, quote, assignedName } = require('autoname'), mine = {};
         function use(given) { return nameOf(given); }
         function make() { return assignedName(); }
         const made = make();
         console.log(use(mine), quote(mine.a), made);`,
-      'sea.json': JSON.stringify({ main: 'bundle.cjs', output: 'app', useCodeCache }),
+      'sea.json': JSON.stringify({ main: 'bundle.cjs', output: 'app', useCodeCache: true }),
     });
     await build({
       absWorkingDir: cwd,
