@@ -1,5 +1,6 @@
 import { type Candidate, TIER } from '../../src/resolve/naming-rule.js';
 import type { Resolution, Warning } from '../../src/results.js';
+import type { Holding, HoldingRow } from './chain.js';
 import type { PathStep } from './path-text.js';
 
 /** A variable, identified by its declaration. Two variables of one name differ in some other field. */
@@ -27,6 +28,16 @@ export interface ObjectFindings {
   warnings: readonly Warning[];
 }
 
+/** What keeps the objects of a search alive. Each part is worked out when it is asked for. */
+export interface HolderFindings {
+  /** All the objects, by how they are held. */
+  rows(): readonly HoldingRow[];
+  /** The chains of the object at this index of `holdings`, if it has an identity. */
+  of(index: number): Holding | undefined;
+  /** About the chains that have been given. */
+  warnings(): readonly Warning[];
+}
+
 /** What a search found in one thread of a process, or in one snapshot. */
 export interface Findings {
   /**
@@ -36,6 +47,8 @@ export interface Findings {
   holdings: readonly (Path | null)[];
   /** How many more objects were counted, but not searched for. */
   unsearchedCount?: number | undefined;
+  /** Only a heap snapshot shows these. */
+  holders?: HolderFindings | undefined;
   /** Gives the details of the objects at these indexes of `holdings`. Only those that are listed need any. */
   describe(indexes: number[]): Promise<ObjectFindings[]>;
   /** The warnings about the search as a whole. It is called after `describe`, which may add some. */

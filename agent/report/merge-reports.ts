@@ -1,5 +1,6 @@
 import type { DetailedGroup, DetailedReport, DetailedResolution } from './detailed-report.js';
 import { compareGroups, groupKey } from './holder-groups.js';
+import { addRows } from './holder-rows.js';
 import { distinctWarnings, limitWarning } from './warnings.js';
 
 /** Joins the reports of several processes, or of several runs of a line. Their groups and totals add up. */
@@ -21,6 +22,9 @@ export function mergeReports(reports: readonly DetailedReport[], limit: number):
     ]),
     total,
     groups: addGroups(reports.flatMap(({ groups }) => groups)),
+    ...(reports.some(({ heldBy }) => heldBy) && {
+      heldBy: addRows(reports.flatMap(({ heldBy = [] }) => heldBy)),
+    }),
     isTally: reports.some(({ isTally }) => isTally),
   };
 }

@@ -12,4 +12,16 @@ export const REPORT_LIMITS = {
   recordKeys: 32,
   /** Property steps from a suspended function's local to an object. Further out, all hold everything. */
   suspendedPathDepth: 4,
+  /** Chains listed for one object, or in one row. More would not fit on a screen, and a warning says so. */
+  chainsPerObject: 8,
+  /** Steps in a group that is recognised as repeating, as `.children[...]` does in a tree. */
+  repeatedSteps: 8,
+  /** Steps written for a chain that does not repeat. Beyond them its middle is written as `…`. */
+  chainSteps: 40,
+  /** With more keys than this in one place of chains that are otherwise equal, the keys are taken for data. */
+  namedKeys: 8,
+  /** The largest patterns of chains, which the others are compared with to see whether they are special cases. */
+  generalPatterns: 50,
+  /** How often, on average, the searches for further chains may visit each object of the heap. */
+  chainSearchVisits: 30,
 } as const;

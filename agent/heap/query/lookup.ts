@@ -9,8 +9,10 @@ import { FileDeadline } from '../file-deadline.js';
 import { type HeapGraph, NONE } from '../graph/heap-graph.js';
 import { hasIdentity } from '../graph/values.js';
 import { type HeapIndex, indexHeap } from '../heap-index.js';
+import type { SourceOptions } from '../scopes/sources.js';
 import { parseAccessChain } from './expression/access.js';
 import { evaluate } from './expression/evaluate.js';
+import { parseHeapId } from './heap-id.js';
 import { findInstances } from './naming/instances.js';
 import { Namer } from './naming/namer.js';
 import { noSuchClassWarning } from './naming/warnings.js';
@@ -19,12 +21,12 @@ export type SnapshotSubject = Exclude<Subject, { objectId: string }>;
 
 /** Answers questions about one snapshot. */
 export class SnapshotLookup {
-  readonly #index: HeapIndex;
+  readonly index: HeapIndex;
   readonly #namer: Namer;
 
-  constructor(graph: HeapGraph) {
-    this.#index = indexHeap(graph);
-    this.#namer = new Namer(this.#index);
+  constructor(graph: HeapGraph, sources: SourceOptions = {}) {
+    this.index = indexHeap(graph, sources);
+    this.#namer = new Namer(this.index);
   }
 
   async answer(subject: SnapshotSubject, options: LookupOptions): Promise<DetailedReport> {
@@ -39,7 +41,7 @@ export class SnapshotLookup {
           : this.#expression(subject.expression, inner);
       return buildReport(searches, { inner, limit, isTally: false });
     }
-    const instances = findInstances(this.#index, subject.instancesOf);
+    const instances = findInstances(this.index, subject.instancesOf);
     await deadline.yieldToEventLoop();
     const findings = this.#findings(instances ?? [], inner);
     await deadline.yieldToEventLoop();
@@ -62,8 +64,8 @@ export class SnapshotLookup {
   }
 
   #expression(expression: string, inner: boolean): Findings[] {
-    const { graph } = this.#index;
-    const values = evaluate(this.#index, parseAccessChain(expression));
+    const { graph } = this.index;
+    const values = evaluate(this.index, parseAccessChain(expression));
     const objects = [...new Set(values.map(({ node }) => node))].filter((node) => hasIdentity(graph, node));
     // Every run of a function has its own value, but the answer for a primitive is the same for all.
     const primitives = new Map(
@@ -81,12 +83,12 @@ export class SnapshotLookup {
   }
 
   #nodeWithId(heapId: number | string): number {
-    const digits = /^@?(\d+)$/.exec(String(heapId).trim())?.[1];
-    const node = digits === undefined ? NONE : this.#index.graph.nodeWithId(Number(digits));
+    const id = parseHeapId(heapId);
+    const node = id === undefined ? NONE : this.index.graph.nodeWithId(id);
     if (node !== NONE) return node;
     throw new AutonameError(
       'stale-heap-id',
-      `The snapshot has no object @${digits ?? printable(String(heapId))}. Ids differ from one run of a program to the next: take the id from this same file.`,
+      `The snapshot has no object @${id ?? printable(String(heapId))}. Ids differ from one run of a program to the next: take the id from this same file.`,
     );
   }
 }
