@@ -1,9 +1,11 @@
 import type { ScopeType } from '../../src/resolve/layout.js';
-import type { Probe } from '../../src/resolve/probe.js';
-import type { Host, Job, Limits } from './host.js';
+import type { Host, Job, Limits, SearchState } from './host.js';
 
 /** What the inspector lists under `[[Scopes]]`. */
-type ScopeList = ArrayLike<{ description: string; object: Record<string, unknown> }>;
+type ScopeList = ArrayLike<{ description: string; object: Copy }>;
+
+/** V8's copy of a scope's variables. */
+type Copy = Record<string, unknown>;
 
 /** Where a function is in the source. All closures of one function share a `site`, and so a chain of scopes. */
 export interface ChainOrigin {
@@ -27,11 +29,11 @@ export interface ClosureHit extends Pick<KeptScope, 'slot'> {
   subject: number;
 }
 
-/** Keeps the scopes that live functions close over, each once. */
-export function createClosures(host: Host, probe: () => Probe, limits: Limits) {
-  const SAMPLE = 12;
-  /** Earlier copies that a new one is compared with, among those that begin alike. */
-  const COMPARED = 4;
+/**
+ * Keeps the scopes that live functions close over. V8 makes a new copy of a scope for each function, and does
+ * not say which copies are of one scope. So a copy is dropped if a kept one has the same objects and symbols.
+ */
+export function createClosures(host: Host, { probe }: SearchState, limits: Limits) {
   const TYPES: Record<string, ScopeType> = {
     Local: 'local',
     Closure: 'closure',
@@ -46,45 +48,74 @@ export function createClosures(host: Host, probe: () => Probe, limits: Limits) {
   const chains = new Map<number, KeptScope['chain']>();
   const kept = new Map<number, Omit<KeptScope, 'chain'> & { origin: ChainOrigin; names: string[] }>();
   const copies = new Map<string, Map<unknown, unknown[][]>>();
-  const skipped = new Set<unknown>();
-  let queue: unknown[] = [];
-  let left = 0;
+  const wideCopies = new Map<string, { names: string[]; identities: unknown[] }[]>();
+  let hits: ClosureHit[] = [];
 
-  /** Only objects count: a counter may change between two copies of one scope. */
-  const objectsOf = (copy: Record<string, unknown>, names: string[]): unknown[] =>
-    names.map((name) => {
-      try {
-        return Object(copy[name]) === copy[name] ? copy[name] : undefined;
-      } catch {
-        return undefined;
-      }
-    });
+  /** Only values with an identity count, since a counter may change between two copies of one scope. */
+  const identityIn = (copy: Copy, name: string): unknown => {
+    try {
+      const value = copy[name];
+      return typeof value === 'symbol' || Object(value) === value ? value : undefined;
+    } catch {
+      // From Node 22 on, reading a variable that has no value throws.
+      return undefined;
+    }
+  };
 
-  const isNew = (shape: string, objects: unknown[]): boolean => {
+  const withNewest = <T>(newest: T, earlier: T[] = []): T[] => [
+    newest,
+    ...earlier.slice(0, limits.comparedScopes - 1),
+  ];
+
+  const isNew = (shape: string, identities: unknown[]): boolean => {
     const byFirst = copies.get(shape) ?? new Map<unknown, unknown[][]>();
     copies.set(shape, byFirst);
-    const first = objects.find((value) => value !== undefined);
-    const alike = byFirst.get(first) ?? [];
-    if (alike.some((other) => other.every((value, index) => value === objects[index]))) return false;
-    byFirst.set(first, [objects, ...alike.slice(0, COMPARED - 1)]);
+    const first = identities.find((value) => value !== undefined);
+    const alike = byFirst.get(first);
+    if (alike?.some((other) => other.every((value, index) => value === identities[index]))) return false;
+    byFirst.set(first, withNewest(identities, alike));
     return true;
   };
 
-  const addChain = (origin: ChainOrigin, list: ScopeList, wide: number[]): void => {
+  /** Gives the scope's names, and keeps it if it is new. */
+  const addScope = (
+    origin: ChainOrigin,
+    link: number,
+    type: ScopeType,
+    scope: ScopeList[number],
+  ): string[] => {
+    const { description, object } = scope;
+    const label = `${type === 'script' ? '' : origin.scriptId} ${description}`;
+    // Listing the names of a wide scope costs ten times as much as comparing its values.
+    const repeated = wideCopies
+      .get(label)
+      ?.find(({ names, identities }) =>
+        names.every((name, at) => identityIn(object, name) === identities[at]),
+      );
+    if (repeated) return repeated.names;
+
+    // A `with` scope is the program's own object, and may have getters.
+    const isLive = type === 'with';
+    const names = isLive ? [] : Object.keys(object);
+    const identities = isLive ? [object] : names.map((name) => identityIn(object, name));
+    // Two small scopes of the source can look the same, so only one function's copies of those are compared.
+    const isSmall = names.length <= limits.scopeSampleNames && type !== 'module' && type !== 'script';
+    if (!isNew(`${label} ${isSmall ? `${origin.site} ${link}` : names}`, identities)) return names;
+    const slot = probe().keep([{ kind: isLive ? 'live' : 'copy' }], [object]);
+    kept.set(slot, { slot, site: origin.site, link, origin, names });
+    if (names.length >= limits.wideScope && identities.some((value) => value !== undefined))
+      wideCopies.set(label, withNewest({ names, identities }, wideCopies.get(label)));
+    return names;
+  };
+
+  const addChain = (origin: ChainOrigin, list: ScopeList): void => {
     const chain: KeptScope['chain'] = [];
     for (let index = 0; index < list.length; index++) {
-      const { description, object } = list[index] as ScopeList[number];
-      const type = TYPES[description.replace(/ .*/s, '')];
+      const scope = list[index] as ScopeList[number];
+      const type = TYPES[scope.description.replace(/ .*/s, '')];
       if (!type) continue;
-      // A `with` scope is the program's own object, and may have getters.
-      const isLive = type === 'with';
-      const names = isLive ? [] : Object.keys(object);
-      chain.push({ type, sample: names.slice(0, SAMPLE) });
-      const shape = `${type === 'script' ? '' : origin.scriptId} ${description} ${names.length} ${names.slice(0, SAMPLE)}`;
-      if (!isNew(shape, isLive ? [object] : objectsOf(object, names))) continue;
-      const slot = probe().keep([{ kind: isLive ? 'live' : 'copy' }], [object]);
-      kept.set(slot, { slot, site: origin.site, link: chain.length - 1, origin, names });
-      if (names.length >= limits.wideScope) wide.push(slot);
+      const names = addScope(origin, chain.length, type, scope);
+      chain.push({ type, sample: names.slice(0, limits.scopeSampleNames) });
     }
     if (!chains.has(origin.site)) chains.set(origin.site, chain);
   };
@@ -94,84 +125,39 @@ export function createClosures(host: Host, probe: () => Probe, limits: Limits) {
     return { slot, site, link, chain: chains.get(site) ?? [] };
   };
 
-  const exportHits = (slot: number): ClosureHit[] =>
-    probe()
-      .objectsIn(slot)
-      .filter(([, value]) => !types.isProxy(value) && Object.hasOwn(value, '__esModule'))
-      .flatMap(([name, value]) => {
-        const paths = Object.keys(value).map((key) => [name, key]);
-        const peeks = probe().peek(paths.map((path) => ({ slots: [slot], path })));
-        return paths.map((path, index) => ({ slot, path, subject: peeks[index]?.subject ?? -1 }));
-      })
-      .filter(({ subject }) => subject >= 0);
+  const exportHits = (slot: number, name: string, exports: object): ClosureHit[] => {
+    const paths = Object.keys(exports).map((key) => [name, key]);
+    const peeks = probe().peek(paths.map((path) => ({ slots: [slot], path })));
+    return paths.map((path, index) => ({ slot, path, subject: peeks[index]?.subject ?? -1 }));
+  };
 
   return {
-    /** Lines the functions up, one closure of each first, so that a search cut short has seen all the code. */
-    *queueFunctions(_: null, [all]: unknown[]): Job {
-      const functions = all as ArrayLike<unknown>;
-      const counts = new Map<string, number>();
-      const rounds: unknown[][] = [];
-      for (let index = 0; index < functions.length; index++) {
-        if (index % 256 === 0) yield;
-        const candidate = functions[index];
-        const text = typeof candidate === 'function' ? Function.prototype.toString.call(candidate) : '';
-        if (text === '' || text.endsWith('{ [native code] }')) continue;
-        const round = counts.get(text) ?? 0;
-        counts.set(text, round + 1);
-        left++;
-        if (round >= limits.functions) continue;
-        rounds[round] ??= [];
-        rounds[round].push(candidate);
-      }
-      queue = rounds.flat().slice(0, limits.functions).reverse();
+    /** Each handle is the `[[Scopes]]` of a function. */
+    addChains(origins: ChainOrigin[], lists: unknown[]): void {
+      for (const [index, origin] of origins.entries()) addChain(origin, lists[index] as ScopeList);
     },
 
-    nextFunctions(count: number): unknown[] {
-      const batch: unknown[] = [];
-      for (; batch.length < count && queue.length > 0; left--) {
-        const next = queue.pop();
-        if (!skipped.has(next)) batch.push(next);
-      }
-      return batch;
-    },
-
-    functionsLeft: (): number => left,
-
-    /** Gives the new scopes that are wide. */
-    addChains(origins: ChainOrigin[], lists: unknown[]): KeptScope[] {
-      const wide: number[] = [];
-      for (const [index, origin] of origins.entries()) addChain(origin, lists[index] as ScopeList, wide);
-      return wide.map(describe);
-    },
-
-    /** These variables hold functions that close over nothing that has not been kept. */
-    skipFunctions({ slot, names }: { slot: number; names: string[] }): void {
-      for (const name of names) skipped.add(probe().read({ slots: [slot], path: [name] })?.value);
-    },
-
-    /** The variables that hold subjects from `from` on, and their scopes. */
-    closureHits({ from, mapped }: { from: number; mapped: string[] }): {
-      hits: ClosureHit[];
-      scopes: KeptScope[];
-    } {
+    /** Looks for the subjects from `from` on. In `mapped` scripts, the exports of compiled modules count too. */
+    *findInClosures({ from, mapped }: { from: number; mapped: string[] }): Job {
       const compiled = new Set(mapped);
-      const hits = [...kept.values()]
-        .flatMap(({ slot, origin }) => [
-          ...(probe().scan(slot, slot + 1)[0]?.hits ?? []).map(([name, subject]) => ({
-            slot,
-            path: [name],
-            subject,
-          })),
-          ...(compiled.has(origin.scriptId) ? exportHits(slot) : []),
-        ])
-        .filter(({ subject }) => subject >= from);
-      return { hits, scopes: [...new Set(hits.map(({ slot }) => slot))].map(describe) };
+      hits = [];
+      for (const { slot, origin } of kept.values()) {
+        yield;
+        for (const [name, subject] of probe().scan(slot, slot + 1)[0]?.hits ?? []) {
+          if (subject >= from) hits.push({ slot, path: [name], subject });
+        }
+        for (const [name, value] of compiled.has(origin.scriptId) ? probe().objectsIn(slot) : []) {
+          if (types.isProxy(value) || !Object.hasOwn(value, '__esModule')) continue;
+          for (const hit of exportHits(slot, name, value)) if (hit.subject >= from) hits.push(hit);
+          yield;
+        }
+      }
     },
 
-    /** The scripts that have a kept scope with one of these names. */
-    scriptsNaming(wanted: string[]): string[] {
-      const found = [...kept.values()].filter(({ names }) => wanted.some((name) => names.includes(name)));
-      return [...new Set(found.map(({ origin }) => origin.scriptId))];
+    /** Hands out the next few hits of `findInClosures`, with their scopes. */
+    nextClosureHits(count: number): { hits: ClosureHit[]; scopes: KeptScope[] } {
+      const next = hits.splice(0, count);
+      return { hits: next, scopes: [...new Set(next.map(({ slot }) => slot))].map(describe) };
     },
 
     /** One copy of each of a script's scopes. */
@@ -180,6 +166,12 @@ export function createClosures(host: Host, probe: () => Probe, limits: Limits) {
       return [...new Map(found.map(({ site, link, slot }) => [`${site} ${link}`, slot])).values()].map(
         describe,
       );
+    },
+
+    /** The scripts that have a kept scope with one of these names. */
+    scriptsNaming(wanted: string[]): string[] {
+      const found = [...kept.values()].filter(({ names }) => wanted.some((name) => names.includes(name)));
+      return [...new Set(found.map(({ origin }) => origin.scriptId))];
     },
 
     closureSlots: (isProgram: boolean): number[] =>

@@ -1,8 +1,9 @@
 /*
- * Everything in this folder is sent to the target as the text of its functions. So a function may use its
- * arguments and the language's built-ins, and nothing else from its file. Only types may be imported.
+ * The `create...` functions of this folder are sent to the target as text. So each may use its arguments and the
+ * language's built-ins, and nothing else from its file. Their files may import only types.
  */
 import type { LIMITS } from '../../src/limits.js';
+import type { Probe } from '../../src/resolve/probe.js';
 
 export interface Modules {
   'node:fs': typeof import('node:fs');
@@ -17,17 +18,31 @@ export interface Modules {
   'node:vm': typeof import('node:vm');
 }
 
-/** What our code needs from the program's own context. */
+/** What our code needs from the program's context. It is an object of that context. */
 export interface Host {
   global: object;
   /** The way to that context's `Function.prototype`, whatever the program has replaced. */
   someFunction(): void;
   v8Version: string;
   types: Modules['node:util/types'];
-  /** The modules in whose functions' scopes the gates are found. */
+  /** The modules that lead to Node's functions for compiling a file, and to its cache of CommonJS modules. */
   loaderModules: { module: object; vm: object };
   /** Runs Node's own JavaScript, so it is not for a method that takes or gives handles: see `callAutonameCode`. */
   load<Name extends keyof Modules>(name: Name): Modules[Name];
+  /** Evaluates code in our context. */
+  run: Realm['run'];
+}
+
+/** What the parts of one search share. */
+export interface SearchState {
+  probe(): Probe;
+  /** The values to be named. The agent knows each by its index here. */
+  subjects: readonly unknown[];
+  /** Gives the index of each value, adding those that are new. */
+  addSubjects(values: unknown[]): number[];
+  /** Starts a new queue of objects for the agent to inspect. Gives each one's place in it, or -1 for `null`. */
+  queue(objects: unknown[]): number[];
+  queued(place: number): unknown;
 }
 
 export type Limits = typeof LIMITS;
@@ -37,7 +52,7 @@ export type Job = Generator<void, void, void>;
 
 /** A context of our own. Its built-ins are untouched by the program, and `Runtime.queryObjects` skips it. */
 export interface Realm {
-  /** It has the `host`, and later the `toolbox`. */
+  /** It has the `host`, and later the `parts` and the `registry`. */
   global: object;
   run(code: string): unknown;
 }
@@ -45,6 +60,7 @@ export interface Realm {
 export function createRealm(url: string, load: Host['load']): Realm {
   const vm = load('node:vm');
   const context = vm.createContext(vm.constants?.DONT_CONTEXTIFY ?? {}, { name: 'autoname' });
+  const realm = vm.runInContext('({ global: globalThis, run: eval })', context, url);
   const host: Host = {
     global: globalThis,
     someFunction: () => {},
@@ -52,8 +68,8 @@ export function createRealm(url: string, load: Host['load']): Realm {
     types: load('node:util/types'),
     loaderModules: { module: load('node:module'), vm },
     load,
+    run: realm.run,
   };
-  const realm = vm.runInContext('({ global: globalThis, run: eval })', context, url);
   realm.global.host = host;
   return realm;
 }

@@ -21,8 +21,6 @@ export interface Members {
 
 /** Reads what objects hold without running a getter or a proxy's trap. */
 export function createMembers(host: Host, limits: Limits): Members {
-  /** From this length on only an array's elements are read, and not its keys, which would all become strings. */
-  const LONG = 1000;
   const { types } = host;
   const isObject = (value: unknown): value is object =>
     typeof value === 'function' || (typeof value === 'object' && value !== null);
@@ -56,7 +54,7 @@ export function createMembers(host: Host, limits: Limits): Members {
     for (let index = 0, holes = 0; index < holder.length; index++) {
       const descriptor = descriptorOf(holder, index);
       holes = descriptor ? 0 : holes + 1;
-      if (holes > LONG) {
+      if (holes > limits.longArray) {
         for (const member of properties(holder)) if (!member || member.index > index) yield member;
         return;
       }
@@ -104,7 +102,7 @@ export function createMembers(host: Host, limits: Limits): Members {
   return {
     of(holder) {
       if (isOpaque(holder)) return [];
-      if (Array.isArray(holder) && holder.length > LONG) return elements(holder);
+      if (Array.isArray(holder) && holder.length > limits.longArray) return elements(holder);
       return types.isMap(holder) || types.isSet(holder) ? entries(holder) : properties(holder);
     },
     count(holder) {

@@ -1,9 +1,8 @@
-import type { Probe } from '../../src/resolve/probe.js';
 import type { PathStep } from '../report/path-text.js';
-import type { Host, Job, Limits } from './host.js';
+import type { Host, Job, Limits, SearchState } from './host.js';
 import type { Member, Members } from './members.js';
 
-/** An object on a path. A root, which a variable holds, has no `parent`. */
+/** An object on a path. A root has no `parent`. A variable holds it, or else its `key` is the file that exports it. */
 interface Link extends Member {
   parent: Link | null;
 }
@@ -12,6 +11,8 @@ interface Link extends Member {
 export interface FoundPath {
   starts: number[];
   steps: PathStep[];
+  /** The CommonJS file whose exports are the root. */
+  exportsOf?: string;
 }
 
 export interface PathProgress {
@@ -28,37 +29,37 @@ export interface PathProgress {
 /** A breadth-first search from variables to subjects, a level at a time. */
 export function createPaths(
   host: Host,
-  probe: () => Probe,
+  { probe, addSubjects }: SearchState,
   members: Members,
-  addSubjects: (values: unknown[]) => number[],
   limits: Limits,
 ) {
-  /** The members of a larger collection go last in their level, and get half of the room that is left. */
-  const LARGE = 1000;
-  /** Objects that are remembered before the heap is asked how many it has room for. */
-  const TRUSTED = 100_000;
+  const { uncheckedPathObjects } = limits;
   const seen = new Set<object>([host.global]);
   const found = new Map<number, Link[]>();
+  let groups = new Map<string, { subjects: number[]; link: Link }>();
   let wanted = new Set<number>();
   let level: Link[] = [];
   /** Large collections of the last level. Their members were compared with the subjects, but not queued. */
   let postponed: Link[] = [];
   let withPrivateFields: Link[] = [];
-  let lent: Link[] = [];
+  let inspected: Link[] = [];
   let missing = 0;
   let queued = 0;
-  let budget = TRUSTED;
+  let budget: number = uncheckedPathObjects;
   let isCut = false;
 
   const room = (isForMany = false): number => {
-    if (budget === TRUSTED && (isForMany || queued > TRUSTED / 2)) {
+    if (budget === uncheckedPathObjects && (isForMany || queued > uncheckedPathObjects / 2)) {
       const free = host.load('node:v8').getHeapStatistics().total_available_size;
-      budget = Math.max(TRUSTED + 1, Math.min(limits.pathObjects, free / 4 / limits.pathObjectBytes));
+      budget = Math.max(
+        uncheckedPathObjects + 1,
+        Math.min(limits.pathObjects, free / 4 / limits.pathObjectBytes),
+      );
     }
     return budget - queued;
   };
 
-  const linkTo = ({ value, kind, key, index }: Member, parent: Link): Link => ({
+  const linkTo = ({ value, kind, key, index }: Member, parent: Link | null): Link => ({
     value,
     kind,
     key,
@@ -66,10 +67,10 @@ export function createPaths(
     parent,
   });
 
-  const noteIfWanted = (member: Member, parent: Link): void => {
+  const noteIfWanted = (member: Member, parent: Link | null): void => {
     const subject = probe().indexOf(member.value);
     if (subject < 0 || !wanted.has(subject)) return;
-    for (let on: Link | null = parent; on; on = on.parent) if (on.value === member.value) return;
+    for (let on = parent; on; on = on.parent) if (on.value === member.value) return;
     const known = found.get(subject) ?? [];
     if (known.length === 0) missing--;
     if (known.length <= limits.pathsPerObject) known.push(linkTo(member, parent));
@@ -85,13 +86,13 @@ export function createPaths(
   };
 
   let work = 0;
-  const isDue = (): boolean => ++work % 256 === 0;
+  const isDue = (): boolean => ++work % limits.stepsPerClockCheck === 0;
 
   function* walk(link: Link, large: Link[]): Job {
     if (seen.has(link.value)) return;
     seen.add(link.value);
     if (members.mayHavePrivateFields(link.value)) withPrivateFields.push(link);
-    if (members.count(link.value) > LARGE) return void large.push(link);
+    if (members.count(link.value) > limits.largeCollection) return void large.push(link);
     for (const member of members.of(link.value)) {
       if (isDue()) yield;
       if (member) reach(member, link);
@@ -136,12 +137,13 @@ export function createPaths(
     return all.map((links, index) => ({
       starts: starts.slice(2 * index, 2 * index + 2),
       steps: links.slice(1).map(stepTo),
+      ...(typeof links[0]?.key === 'string' && { exportsOf: links[0].key }),
     }));
   };
 
   return {
     wantPaths(subjects: number[]): void {
-      wanted = new Set(subjects);
+      wanted = new Set(subjects.filter((subject) => !found.has(subject)));
       missing = wanted.size;
     },
 
@@ -152,6 +154,26 @@ export function createPaths(
           if (!seen.has(value)) level.push({ value, kind: 'property', key: null, index: 0, parent: null });
         }
         yield;
+      }
+    },
+
+    /** Starts from the exports of the CommonJS files that are dependencies, or from those of the others. */
+    *startFromExports(isProgram: boolean): Job {
+      [level, postponed] = [[], []];
+      const ownOf = (holder: unknown, key: string): unknown =>
+        Object(holder) === holder && !host.types.isProxy(holder)
+          ? probe().own(holder as object, key)
+          : undefined;
+      const cache = ownOf(host.loaderModules.module, '_cache');
+      for (const file of Object(cache) === cache && !host.types.isProxy(cache)
+        ? Object.keys(cache as object)
+        : []) {
+        if (isDue()) yield;
+        const value = ownOf(ownOf(cache, file), 'exports') as object;
+        if (Object(value) !== value || /(^|[\\/])node_modules[\\/]/.test(file) === isProgram) continue;
+        const root: Member = { value, kind: 'property', key: file, index: 0 };
+        noteIfWanted(root, null);
+        if (!seen.has(value)) level.push(linkTo(root, null));
       }
     },
 
@@ -173,14 +195,14 @@ export function createPaths(
     },
 
     nextWithPrivateFields(count: number): unknown[] {
-      lent = withPrivateFields.splice(0, count);
-      return lent.map(({ value }) => value);
+      inspected = withPrivateFields.splice(0, count);
+      return inspected.map(({ value }) => value);
     },
 
     /** `holder` is a place in the last batch that `nextWithPrivateFields` gave. */
     addPrivateFields(fields: { holder: number; key: string }[], values: unknown[]): void {
       fields.forEach(({ holder, key }, index) => {
-        reach({ value: values[index] as object, kind: 'private', key, index: 0 }, lent[holder] as Link);
+        reach({ value: values[index] as object, kind: 'private', key, index: 0 }, inspected[holder] as Link);
       });
     },
 
@@ -191,16 +213,21 @@ export function createPaths(
       isCut,
     }),
 
-    /** The subjects that were reached, by the pattern of their shortest path, with one such path a group. */
-    pathGroups(): { subjects: number[]; path: FoundPath }[] {
+    /** Groups the subjects that were reached by the pattern of their shortest path. */
+    *groupPaths(): Job {
       const roots = new Map<unknown, number>();
-      const groups = new Map<string, { subjects: number[]; link: Link }>();
+      groups = new Map();
       for (const [subject, [link]] of found as Map<number, [Link]>) {
+        if (isDue()) yield;
         const pattern = patternOf(link, roots);
         const group = groups.get(pattern) ?? { subjects: [], link };
         groups.set(pattern, group);
         group.subjects.push(subject);
       }
+    },
+
+    /** The result of `groupPaths`, with one path for each group. */
+    pathGroups(): { subjects: number[]; path: FoundPath }[] {
       const paths = describe([...groups.values()].map(({ link }) => link));
       return [...groups.values()].map(({ subjects }, index) => ({
         subjects,

@@ -2,20 +2,14 @@ import type { awaitingSites } from '../../src/resolve/awaiters.js';
 import type { CallSite, callSitesIn } from '../../src/resolve/call-sites.js';
 import type { Access, createProbe, marksLostVariables, Probe, SlotPlan } from '../../src/resolve/probe.js';
 import type { readFilesWith } from '../../src/source/disk.js';
-import type { createClosures } from './closures.js';
 import type { Host, Limits } from './host.js';
-import type { createInstances } from './instances.js';
 import type { createKeepAlive } from './keep-alive.js';
-import type { createMembers } from './members.js';
-import type { createPaths } from './paths.js';
+import type { WideMethods, WideParts } from './wide-search.js';
 
-export interface Parts {
+/** The wide parts are there once some look-up has needed them. */
+export interface Parts extends Partial<WideParts> {
   awaitingSites: typeof awaitingSites;
   callSitesIn: typeof callSitesIn;
-  createClosures: typeof createClosures;
-  createInstances: typeof createInstances;
-  createMembers: typeof createMembers;
-  createPaths: typeof createPaths;
   createProbe: typeof createProbe;
   createKeepAlive: typeof createKeepAlive;
   createSearch: typeof createSearch;
@@ -56,11 +50,34 @@ export function createSearch(host: Host, parts: Parts, limits: Limits) {
   };
   const callSites = (limit: number): CallSite[] => parts.callSitesIn({ Error, Object }, limit);
 
-  return {
-    ...parts.createClosures(host, () => probe, limits),
-    ...parts.createInstances(host, () => probe, addSubjects, limits),
-    ...parts.createPaths(host, () => probe, parts.createMembers(host, limits), addSubjects, limits),
+  let queued: unknown[] = [];
+  let handedOut = 0;
+  const queue = (objects: unknown[]): number[] => {
+    queued = [...new Set(objects)].filter((object) => object !== null);
+    handedOut = 0;
+    const places = new Map(queued.map((object, place) => [object, place]));
+    return objects.map((object) => places.get(object) ?? -1);
+  };
 
+  /** A subject's class, and the nearest one with a name that it extends. A built-in class is `null`. */
+  const classesOf = (subject: number): unknown[] => {
+    const isPlain = (maker: unknown): maker is object => typeof maker === 'function' && !types.isProxy(maker);
+    const nearest = probe.classOf(subject);
+    let named = nearest;
+    while (isPlain(named) && !probe.own(named, 'name')) named = Reflect.getPrototypeOf(named);
+    return [nearest, named].map((maker) =>
+      isPlain(maker) && !Function.prototype.toString.call(maker).endsWith('{ [native code] }') ? maker : null,
+    );
+  };
+
+  const methods = {
+    /** Adds the methods for searching beyond the frames. Gives `false` if their parts have yet to be sent. */
+    widen(): boolean {
+      const state = { probe: () => probe, subjects, addSubjects, queue, queued: (at: number) => queued[at] };
+      const wide = parts.createWideSearch?.(host, parts as WideParts, state, limits);
+      Object.assign(methods, wide);
+      return wide !== undefined;
+    },
     keepAliveOnceStarted: (): void => keepAlive.beginOnceStarted(limits.keepAliveMs),
     extendKeepAlive: keepAlive.extend,
     close: keepAlive.close,
@@ -114,7 +131,12 @@ export function createSearch(host: Host, parts: Parts, limits: Limits) {
 
     subjects: (): unknown[] => subjects,
     subjectCount: (): number => subjects.length,
-    functionPrototype: (): unknown => Reflect.getPrototypeOf(host.someFunction),
+    /** Queues two classes for each subject: see `classesOf`. */
+    queueClasses: (wanted: number[]): number[] => queue(wanted.flatMap(classesOf)),
+    nextQueued(count: number): unknown[] {
+      handedOut += count;
+      return queued.slice(handedOut - count, handedOut);
+    },
     builtinExport: ({
       module,
       neighbour,
@@ -134,6 +156,7 @@ export function createSearch(host: Host, parts: Parts, limits: Limits) {
     readFiles: (urls: string[]) =>
       parts.readFilesWith(host.load('node:fs'), host.load('node:url').fileURLToPath, limits.fileBytes, urls),
   };
+  return methods;
 }
 
-export type Methods = ReturnType<typeof createSearch>;
+export type Methods = ReturnType<typeof createSearch> & WideMethods;

@@ -16,6 +16,7 @@ export class Bindings {
   readonly #onStack = new Map<number, Findings>();
   readonly #offStack = new Map<number, OffStack[]>();
   #stack: Stack | undefined;
+  #searchedReadCount = 0;
 
   constructor(state: ThreadState, subjects: Subjects) {
     this.#state = state;
@@ -39,7 +40,11 @@ export class Bindings {
     await this.#examine([...matches].filter(([subject]) => subject >= from));
   }
 
+  /** Searches the scopes that have been kept. A search for all subjects is left out if none have been added. */
   async searchClosures(from: number): Promise<void> {
+    const { readCount } = this.#state.closures;
+    if (from === 0 && readCount === this.#searchedReadCount) return;
+    if (from === 0) this.#searchedReadCount = readCount;
     for (const [subject, found] of await closureVariables(this.#state, from))
       this.#offStack.set(subject, found);
   }
@@ -53,6 +58,10 @@ export class Bindings {
 
   traitsOf(subject: number): Traits | undefined {
     return this.#traits.get(subject);
+  }
+
+  isNamed(subject: number): boolean {
+    return this.findingsOf(subject).candidates.length > 0;
   }
 
   /** The variable that names the subject. */
@@ -75,7 +84,7 @@ export class Bindings {
       ...(onStack?.warnings() ?? []),
       ...offStack.flatMap(({ warning }) => warning ?? []),
     ];
-    return { candidates, warnings };
+    return { candidates, warnings, ...(onStack?.passedAs && { passedAs: onStack.passedAs }) };
   }
 
   async #examine(subjects: readonly [number, VariableMatch[]][]): Promise<void> {

@@ -1,42 +1,28 @@
 import type { Traits } from '../../src/resolve/probe.js';
 import type { Warning } from '../../src/results.js';
-import type { FoundPath } from '../injected/paths.js';
-import {
-  type DeclaredVariable,
-  type Findings,
-  type ObjectFindings,
-  type Path,
-  variableOf,
-} from '../report/findings.js';
+import { type Findings, type ObjectFindings, type Path, variableOf } from '../report/findings.js';
 import { Bindings } from './bindings.js';
 import type { LookupRequest } from './request.js';
 import type { Subjects } from './subject/subjects.js';
 import type { ThreadState } from './thread-state.js';
-import { searchPaths } from './wide/paths.js';
+import { authoredClassNames, queuedClasses } from './wide/classes.js';
+import type { WideSearch } from './wide/wide-search.js';
 
-/** Loaded when needed, as it brings the whole snapshot reader with it. */
-function suspended(): typeof import('./wide/suspended.js') {
-  return require('./wide/suspended.js') as typeof import('./wide/suspended.js');
-}
-
-/** Names the subjects of one thread, and widens the search only as far as it must. */
+/** Names the subjects of one thread: from its frames, and from beyond them only if it must. */
 export class ThreadSearch {
   readonly state: ThreadState;
   readonly subjects: Subjects;
-  /** How each subject is held. */
-  readonly #holdings: (Path | null)[] = [];
   readonly #request: LookupRequest;
   readonly #bindings: Bindings;
-  /** Subjects whose variables have been looked for. The starts of paths become subjects too. */
-  #searched: number;
-  #followsPaths = false;
+  /** How each subject is held. */
+  #holdings: (Path | null)[] = [];
+  #wide: WideSearch | undefined;
 
   constructor(state: ThreadState, subjects: Subjects, request: LookupRequest) {
     this.state = state;
     this.subjects = subjects;
     this.#request = request;
     this.#bindings = new Bindings(state, subjects);
-    this.#searched = subjects.count;
   }
 
   get isPrimitive(): boolean {
@@ -45,26 +31,25 @@ export class ThreadSearch {
 
   async search(): Promise<this> {
     const { state } = this;
-    const holdings = this.#holdings;
-    const { deep, framesOnly, selector } = this.#request;
+    const bindings = this.#bindings;
+    const { deep, inner, framesOnly, selector } = this.#request;
     const all = Array.from({ length: this.subjects.count }, (_, subject) => subject);
-    if (all.length === 0) return this;
-    await this.#bindings.searchStack(0);
-    if (selector.kind !== 'instances') await this.#bindings.complete(all);
-    const objects = all.filter((subject) => this.#bindings.traitsOf(subject)?.hasIdentity !== false);
-    const isUnnamed = (subject: number): boolean => this.#variableOf(subject) === undefined;
+    if (all.length > 0) await bindings.searchStack(0);
+    if (selector.kind !== 'instances') await bindings.complete(all);
+    const objects = all.filter((subject) => bindings.traitsOf(subject)?.hasIdentity !== false);
 
-    if (!framesOnly && objects.length > 0 && (deep || state.closures.isGathered || objects.some(isUnnamed))) {
-      await state.closures.gather();
-      if (deep) await suspended().keepSuspended(state);
-      await this.#bindings.searchClosures(0);
+    if (!framesOnly && (state.isWide || objects.some((subject) => deep || !bindings.isNamed(subject)))) {
+      // Most look-ups at a line never need this code, so it is loaded here.
+      const { WideSearch } = require('./wide/wide-search.js') as typeof import('./wide/wide-search.js');
+      this.#wide = new WideSearch(state, bindings, this.#request, all.length);
+      await this.#wide.search(objects);
     }
-    for (const subject of all) {
-      const start = this.#variableOf(subject);
-      holdings.push(start ? { start, steps: [] } : null);
-    }
-    const unreached = objects.filter((subject) => deep || !holdings[subject]);
-    if (!framesOnly && unreached.length > 0) await this.#followPaths(unreached);
+    this.#holdings = all.map((subject) => {
+      const chosen = bindings.chosenFor(subject, inner);
+      return chosen
+        ? { start: variableOf(chosen), steps: [] }
+        : (this.#wide?.shortestPathTo(subject) ?? null);
+    });
     return this;
   }
 
@@ -78,64 +63,33 @@ export class ThreadSearch {
   }
 
   async #describe(listed: number[], showsThread: boolean): Promise<ObjectFindings[]> {
-    const { remote, thread } = this.state.session;
-    const { heapId } = this.subjects;
-    const found = this.#followsPaths ? await remote.ask('pathsTo', listed) : [];
-    if (this.#followsPaths) await this.#nameStarts();
+    const { session } = this.state;
+    const { heapId, hasSeveralClasses } = this.subjects;
+    const allPaths = await this.#wide?.pathsTo(listed);
     await this.#bindings.complete(listed);
+    const classNames = await authoredClassNames(session, listed);
+    const classes = hasSeveralClasses
+      ? await queuedClasses(session, await session.remote.ask('queueWantedClasses', listed))
+      : [];
     return listed.map((subject, index) => {
       const traits = this.#bindings.traitsOf(subject) as Traits;
-      const { candidates, warnings } = this.#bindings.findingsOf(subject);
-      const paths = (found[index] ?? []).flatMap((path) => this.#fromVariable(path) ?? []);
+      const { candidates, warnings, passedAs } = this.#bindings.findingsOf(subject);
+      const paths = allPaths?.[index] ?? [];
       const isUnnamed = candidates.length + paths.length === 0;
+      const { file = null, line = null } = classes[index] ?? {};
       return {
         object: {
-          description: traits.description,
+          description: descriptionOf(traits, classNames[index]),
           ...(heapId !== undefined && { heapId }),
-          ...(showsThread && { threadId: thread.id }),
+          ...(showsThread && { threadId: session.thread.id }),
+          ...(hasSeveralClasses && { classDeclaredAt: { file, line } }),
         },
         candidates,
         paths,
+        passedAs,
         warnings: [...warnings(), ...(isUnnamed ? [this.#whyUnnamed(traits)] : [])],
       };
     });
-  }
-
-  #variableOf(subject: number): DeclaredVariable | undefined {
-    const chosen = this.#bindings.chosenFor(subject, this.#request.inner);
-    return chosen && variableOf(chosen);
-  }
-
-  async #followPaths(subjects: number[]): Promise<void> {
-    this.#followsPaths = true;
-    const cut = await searchPaths(this.state, subjects);
-    const groups = await this.state.session.remote.ask('pathGroups', null);
-    await this.#nameStarts();
-    for (const { subjects: members, path } of groups) {
-      const holding = this.#fromVariable(path);
-      for (const member of members) this.#holdings[member] ??= holding;
-    }
-    if (cut && subjects.some((subject) => !this.#holdings[subject])) {
-      this.state.warnings.push({ code: 'search-cut', message: `A path may be missing: the search ${cut}.` });
-    }
-  }
-
-  /** A path starts with what the naming rule calls its first object. */
-  async #nameStarts(): Promise<void> {
-    const from = this.#searched;
-    this.#searched = await this.state.session.remote.ask('subjectCount', null);
-    if (this.#searched === from) return;
-    await this.#bindings.searchStack(from);
-    await this.#bindings.searchClosures(from);
-  }
-
-  /** A compiler's own variable, such as `cache_1`, has no name, but the import behind it has. */
-  #fromVariable({ starts, steps }: FoundPath): Path | null {
-    for (const [skipped, subject] of starts.entries()) {
-      const start = this.#variableOf(subject);
-      if (start && skipped < steps.length) return { start, steps: steps.slice(skipped) };
-    }
-    return null;
   }
 
   #whyUnnamed({ hasIdentity }: Traits): Warning {
@@ -145,8 +99,15 @@ export class ThreadSearch {
       return { code: 'no-identity', message };
     }
     const next = this.#request.deep
-      ? "A promise, a WeakMap, a proxy, a bound function, a prototype, exports that nothing imports or Node itself may hold it: DevTools' Memory panel lists such retainers."
-      : 'A suspended async function may hold it: --deep searches those. Promises, prototypes and exports that nothing imports are not searched.';
+      ? "A promise, a WeakMap, a proxy, a bound function, a prototype, an unused export or Node itself may hold it: DevTools' Memory panel lists such retainers."
+      : 'A suspended async function may hold it: --deep searches those. Promises, prototypes and the unused exports of ES modules are not searched.';
     return { code: 'unnamed-holder', message: `No variable or path was found for an object. ${next}` };
   }
+}
+
+/** The description with the author's name for the class in place of the running code's. */
+function descriptionOf({ description, className }: Traits, authoredName: string | undefined): string {
+  return authoredName && className !== null
+    ? authoredName + description.slice(className.length)
+    : description;
 }

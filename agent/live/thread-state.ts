@@ -6,22 +6,35 @@ import type { Warning } from '../../src/results.js';
 import { runAsync } from '../../src/steps.js';
 import type { ThreadSession } from '../debugger/thread-session.js';
 import type { Capture } from './capture.js';
-import { Closures } from './wide/closures.js';
+import type { Closures } from './wide/closures.js';
 
 /** What a look-up has to go by in one thread: the frames of a pause, if any, and the closures once it needs them. */
 export class ThreadState {
   readonly session: ThreadSession;
   readonly capture: Capture | undefined;
-  readonly closures: Closures;
   /** About the search of this thread as a whole. */
   readonly warnings: Warning[];
   #stack: Stack | undefined;
+  #closures: Closures | undefined;
 
   constructor(session: ThreadSession, capture: Capture | undefined) {
     this.session = session;
     this.capture = capture;
     this.warnings = [...(capture?.warnings ?? [])];
-    this.closures = new Closures(session, this.warnings);
+  }
+
+  /** Its code is loaded on first use, as most look-ups at a line never need it. */
+  get closures(): Closures {
+    if (!this.#closures) {
+      const { Closures } = require('./wide/closures.js') as typeof import('./wide/closures.js');
+      this.#closures = new Closures(this.session, this.warnings);
+    }
+    return this.#closures;
+  }
+
+  /** Whether the look-up has gone beyond the frames. */
+  get isWide(): boolean {
+    return this.#closures !== undefined;
   }
 
   async stack(): Promise<Stack> {

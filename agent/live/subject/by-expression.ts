@@ -6,7 +6,7 @@ import { type OffStack, offStack } from '../wide/variables.js';
 import { evaluateGlobally, evaluateWith, NotDefined } from './evaluation.js';
 import type { Expression } from './expression.js';
 import { evaluateInFrames } from './in-frames.js';
-import { type ModuleVariable, modulesNaming } from './in-modules.js';
+import type { ModuleVariable } from './in-modules.js';
 import { readFrom, type Subjects } from './subjects.js';
 
 /** No module gives these a meaning of its own, so they are not worth a search. */
@@ -17,6 +17,8 @@ export async function byExpression(state: ThreadState, expression: Expression): 
   if ((await evaluateInFrames(state, expression)) !== undefined) {
     return { count: 1, handover: readFrom(expression.variable) };
   }
+  // Most look-ups at a line never need this code, so it is loaded here.
+  const { modulesNaming } = require('./in-modules.js') as typeof import('./in-modules.js');
   const names = expression.names.filter((name) => !GLOBAL_NAMES.includes(name));
   const modules = names.length > 0 ? await modulesNaming(state, names) : [];
   if (modules.length > 0) return inModules(state, expression, modules);
@@ -25,22 +27,8 @@ export async function byExpression(state: ThreadState, expression: Expression): 
     return { count: 1, handover: readFrom(expression.variable) };
   } catch (error) {
     if (!(error instanceof NotDefined)) throw error;
-    const moved = state.warnings.find(({ code }) => code === 'line-moved');
-    if (moved)
-      throw new NotDefined(error.variable, `there. ${moved.message} Choose a line where it is in scope.`);
-    const cut = state.warnings.find(({ code }) => code === 'search-cut');
-    if (cut)
-      throw new NotDefined(
-        error.variable,
-        'in the modules that there was time to search. Allow more time, or use --at with a line where it is in scope.',
-      );
-    const isRunning = (state.capture?.layout.frames.length ?? 0) > 0;
-    throw new NotDefined(
-      error.variable,
-      isRunning
-        ? 'in the paused frame, or in any module. Check its spelling, and use --at with a line where it is in scope.'
-        : 'in any module. An idle process shows only the top-level variables that some function uses: for any other, use --at or --instances.',
-    );
+    const { whyNotDefined } = require('./missing-name.js') as typeof import('./missing-name.js');
+    throw new NotDefined(error.variable, await whyNotDefined(state, error.variable));
   }
 }
 

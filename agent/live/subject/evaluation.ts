@@ -125,7 +125,7 @@ export async function evaluateWith(
   });
   const body = await boxOf(session, compiling, expression);
   await Promise.all([remote.ask('prepare', { self, variables }, [body]), remote.ask('expose', null)]);
-  // Only `Runtime.evaluate` takes a time-out, and only in our own context can it reach the workbench.
+  // Only `Runtime.evaluate` takes a time-out, and only in our own context can it reach the search.
   const methods = `exposed.get(${remote.id})`;
   const running = thread.channel.send('Runtime.evaluate', {
     ...guarded(session, expression),

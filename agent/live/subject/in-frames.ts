@@ -62,8 +62,8 @@ function refuseIfUnset(frame: Frame, name: string): void {
 function refuseIfLost({ site }: Frame, name: string): void {
   const variable = site ? declarationNamed(site, name)?.variable : undefined;
   if (!variable || variable.scope.kind === 'top') return;
-  throw new AutonameError(
-    'optimized-out',
-    `${name} is gone at that place: V8 or a minifier drops a variable that no code uses any more. Use --at with a line that uses it.`,
-  );
+  const why = site?.script.map
+    ? "can't be read at that place: V8 or a minifier has dropped it, or the source map does not say where it went"
+    : 'is gone at that place: V8 or a minifier drops a variable that no code uses any more';
+  throw new AutonameError('optimized-out', `${name} ${why}. Use --at with a line that uses it.`);
 }

@@ -20,7 +20,7 @@ export type Selector =
   | { kind: 'heapId'; heapId: number }
   | { kind: 'instances'; className: string };
 
-/** The objects to name in one thread. They are the workbench's first `count` subjects. */
+/** The objects to name in one thread. They are the search's first `count` subjects. */
 export interface Subjects {
   count: number;
   handover?: Handover | undefined;
@@ -31,6 +31,8 @@ export interface Subjects {
   beyondLimit?: number;
   /** No class has the name. */
   isClassMissing?: boolean;
+  /** The instances are of more than one class of that name. */
+  hasSeveralClasses?: boolean;
 }
 
 export function readFrom(variable: string | undefined): Handover | undefined {

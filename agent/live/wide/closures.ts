@@ -1,22 +1,32 @@
 import type { Protocol } from 'devtools-protocol';
-import { OTHER_CONTEXT_WARNING } from '../../../src/resolve/context-transfer.js';
+import { LIMITS } from '../../../src/limits.js';
+import { isDependency } from '../../../src/resolve/naming-rule.js';
 import type { Warning } from '../../../src/results.js';
 import { isInternal } from '../../../src/source/autoname-code.js';
-import { isConstant } from '../../../src/source/outline/model.js';
+import type { ListedScript } from '../../../src/source/listed-script.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
-import type { ChainOrigin, KeptScope } from '../../injected/closures.js';
+import type { ChainOrigin } from '../../injected/closures.js';
+import type { FunctionGroup } from '../../injected/functions.js';
 import { counted } from '../../report/path-text.js';
+import { forEachScript, LiveFunctions } from './live-functions.js';
+import { groupsToRead } from './shared-scopes.js';
 import { Sites } from './sites.js';
-import { elementsOf, FIRST_BATCH, type Inspection, inspectAll, nextBatchSize, stageTimer } from './stage.js';
+import { type Inspection, inspectInBatches, internalProperty, stageTimer } from './stage.js';
 
-/** The scopes that live functions close over, kept in the target so that they can be searched. */
+/** How many of each function's closures to read: the first few, or all. */
+export type Extent = 'first' | 'all';
+
+/** The scopes that live functions close over. They are read as needed, and kept in the target to be searched. */
 export class Closures {
   readonly sites: Sites;
+  /** Grows whenever more scopes have been kept. */
+  readCount = 0;
   readonly #session: ThreadSession;
   readonly #warnings: Warning[];
-  #functions: Promise<string> | undefined;
-  #gathering: Promise<void> | undefined;
+  readonly #plans = new Map<string, Promise<number[]>>();
+  #functions: Promise<LiveFunctions> | undefined;
+  #cut: Warning | undefined;
 
   constructor(session: ThreadSession, warnings: Warning[]) {
     this.#session = session;
@@ -24,97 +34,110 @@ export class Closures {
     this.sites = new Sites(session);
   }
 
-  get isGathered(): boolean {
-    return this.#gathering !== undefined;
-  }
-
-  /** A handle on the array of all live functions. It takes V8 a garbage collection and a walk of the heap. */
-  functions(): Promise<string> {
-    this.#functions ??= this.#queryFunctions();
+  functions({ wantsObjects = false } = {}): Promise<LiveFunctions> {
+    this.#functions ??= LiveFunctions.list(this.#session, wantsObjects);
     return this.#functions;
   }
 
-  gather(): Promise<void> {
-    this.#gathering ??= this.#gather();
-    return this.#gathering;
+  /** The scripts that may have code of a dependency: all but Node's, ours, and the program's plain files. */
+  get dependencyScripts(): ListedScript[] {
+    return this.#scripts.filter((script) => !isProgramScript(script) || isLargeBundle(script));
+  }
+
+  /** Reads the scopes of the program's functions, and those of its dependencies too if they are small. */
+  async readProgram(extent: Extent): Promise<void> {
+    await this.#read(this.#scripts.filter(isProgramScript), extent, true);
+    const others = this.#scripts.filter((script) => !isProgramScript(script));
+    if (others.reduce((sum, { length }) => sum + length, 0) <= LIMITS.smallDependencyChars)
+      await this.#read(others, extent, false);
+  }
+
+  async readDependencies(extent: Extent, scripts = this.dependencyScripts): Promise<void> {
+    await this.#read(scripts, extent, false);
   }
 
   /** Keeps the scopes of these functions, or of these generator objects. */
-  async keepScopesOf({ replies }: Inspection): Promise<void> {
-    const { remote } = this.#session;
-    const chains = replies.flatMap(({ internalProperties = [] }) => this.#chainIn(internalProperties) ?? []);
+  async keepScopesOf({ replies }: Inspection, mayBeProgram = true): Promise<void> {
+    const chains = replies.flatMap((reply) => this.#chainIn(reply, mayBeProgram) ?? []);
     if (chains.length === 0) return;
     const origins = chains.map(({ origin }) => origin);
     const lists = chains.map(({ list }) => list);
-    for (const wide of await remote.ask('addChains', origins, lists)) await this.#skipDeclaredIn(wide);
+    await this.#session.remote.ask('addChains', origins, lists);
+    this.readCount++;
   }
 
-  async #queryFunctions(): Promise<string> {
-    const { remote, thread, reportProgress } = this.#session;
-    reportProgress({ stage: 'searching', message: 'Searching closures and modules' });
-    const isElsewhere = [...thread.scripts.listed.values()].some(
-      ({ contextId, url }) => contextId !== remote.contextId && contextId > 0 && !isInternal(url),
-    );
-    if (isElsewhere) this.#warnings.push(OTHER_CONTEXT_WARNING);
-    return queryObjects(this.#session, await remote.fetch('functionPrototype', null));
+  get #scripts(): ListedScript[] {
+    return [...this.#session.thread.scripts.listed.values()].filter(({ url }) => !isInternal(url));
   }
 
-  async #gather(): Promise<void> {
+  async #read(scripts: readonly ListedScript[], extent: Extent, isProgram: boolean): Promise<void> {
     const session = this.#session;
     const { remote } = session;
-    await remote.work('queueFunctions', null, [await this.functions()]);
-    const isOver = stageTimer(session);
-    for (let size = FIRST_BATCH; size > 0 && !isOver(); ) {
-      size = await session.withTemporaryGroup(async (temporaryGroup) => {
-        const functions = await elementsOf(
-          session,
-          await remote.fetch('nextFunctions', size, temporaryGroup),
-        );
-        const inspection = await inspectAll(session, functions);
-        await this.keepScopesOf(inspection);
-        return functions.length < size ? 0 : nextBatchSize(size, inspection.busyMs);
-      });
-    }
+    await this.functions();
+    const plans = await forEachScript(scripts, (script) => this.#planFor(script, isProgram));
+    // The largest scripts have the widest scopes. They go last, where they can't use up the time of the others.
+    const wanted = new Set(plans.toSorted((a, b) => a.length - b.length).flat());
+    const count = extent === 'first' ? LIMITS.firstClosures : Number.MAX_SAFE_INTEGER;
+    if ((await remote.ask('queueFunctions', { wanted: [...wanted], count })) === 0) return;
+    const keep = (inspection: Inspection): Promise<void> => this.keepScopesOf(inspection, isProgram);
+    await inspectInBatches(session, 'nextFunctions', keep, stageTimer(session));
     const left = await remote.ask('functionsLeft', null);
-    if (left === 0) return;
-    this.#warnings.push({
+    if (left === 0 || this.#cut) return;
+    this.#cut = {
       code: 'search-cut',
       message: `A name may be missing: the search ended with ${counted(left)} closures unread. --snapshot reads them all.`,
-    });
+    };
+    this.#warnings.push(this.#cut);
+  }
+
+  /** The groups of functions through which the script's scopes are read. */
+  #planFor(script: ListedScript, isProgram: boolean): Promise<number[]> {
+    const skipsDependencies = isProgram && isLargeBundle(script);
+    const key = `${script.scriptId} ${skipsDependencies}`;
+    const plan = this.#plans.get(key) ?? this.#plan(script, skipsDependencies);
+    this.#plans.set(key, plan);
+    return plan;
+  }
+
+  async #plan(listed: ListedScript, skipsDependencies: boolean): Promise<number[]> {
+    const functions = await this.functions();
+    const occurrences = await functions.occurrencesIn(listed);
+    const bundle =
+      skipsDependencies && occurrences.length > 0 && (await this.#session.script(listed.scriptId));
+    const wanted = bundle
+      ? occurrences.filter(({ offset }) => !isDependency(bundle.sourcePathAt(offset)))
+      : occurrences;
+    const groups = [...new Set(wanted.map(({ group }) => group))];
+    const closureCount = groups.reduce((sum, group) => sum + functions.group(group).closureCount, 0);
+    if (closureCount < LIMITS.closuresWorthParsing) return groups;
+
+    const { text, outline } = (await this.#session.script(listed.scriptId))?.generated ?? {};
+    if (text === undefined || !outline) return groups;
+    const sizeOf = (group: number): FunctionGroup => functions.group(group);
+    return [...groupsToRead({ text, outline, occurrences, sizeOf }, wanted)];
   }
 
   #chainIn(
-    properties: readonly Protocol.Runtime.InternalPropertyDescriptor[],
+    reply: Protocol.Runtime.GetPropertiesResponse,
+    mayBeProgram: boolean,
   ): { origin: ChainOrigin; list: string } | undefined {
-    const named = (name: string): Protocol.Runtime.RemoteObject | undefined =>
-      properties.find((property) => property.name === name)?.value;
-    const waitsAt = named('[[GeneratorLocation]]');
-    const location: Protocol.Debugger.Location | undefined = (waitsAt ?? named('[[FunctionLocation]]'))
-      ?.value;
-    const list = named('[[Scopes]]')?.objectId;
+    const waitsAt = internalProperty(reply, '[[GeneratorLocation]]');
+    const location: Protocol.Debugger.Location | undefined = (
+      waitsAt ?? internalProperty(reply, '[[FunctionLocation]]')
+    )?.value;
+    const list = internalProperty(reply, '[[Scopes]]')?.objectId;
     const { scripts } = this.#session.thread;
     if (!location || list === undefined || scripts.isInternal(location.scriptId)) return undefined;
     const { scriptId, lineNumber, columnNumber = 0 } = location;
     const place = { line: lineNumber, column: columnNumber };
     const site = this.sites.numberOf({ scriptId, place, isSuspended: waitsAt !== undefined });
     const listed = scripts.listed.get(scriptId);
-    return { origin: { site, scriptId, isProgram: listed !== undefined && isProgramScript(listed) }, list };
-  }
-
-  /** V8 copies a whole scope for each function that we ask about, and TypeScript's has 20,000 of each. */
-  async #skipDeclaredIn(wide: KeptScope): Promise<void> {
-    const variables = (await this.sites.place(wide))?.source?.variables?.values() ?? [];
-    const names = [...variables]
-      .filter((variable) => variable.initial.kind === 'function' && isConstant(variable))
-      .map(({ name }) => name);
-    await this.#session.remote.ask('skipFunctions', { slot: wide.slot, names });
+    const isProgram = mayBeProgram && listed !== undefined && isProgramScript(listed);
+    return { origin: { site, scriptId, isProgram }, list };
   }
 }
 
-/** A handle on the array of all objects that inherit from this one. */
-export async function queryObjects(session: ThreadSession, prototypeObjectId: string): Promise<string> {
-  const { objectGroup } = session.remote;
-  return (
-    (await session.send('Runtime.queryObjects', { prototypeObjectId, objectGroup })).objects.objectId ?? ''
-  );
+/** Whether it is worth asking the script's map which of its functions are the program's. */
+function isLargeBundle({ hasMap, length }: ListedScript): boolean {
+  return hasMap && length > LIMITS.smallDependencyChars;
 }

@@ -1,10 +1,10 @@
+import { LIMITS } from '../../../src/limits.js';
 import { closureCandidate } from '../../../src/resolve/candidates.js';
 import { scriptWarning } from '../../../src/resolve/gaps.js';
 import type { Candidate } from '../../../src/resolve/naming-rule.js';
 import { declarationIn } from '../../../src/resolve/variable-matches.js';
 import type { Warning } from '../../../src/results.js';
-import { asWritten, type Declaration } from '../../../src/source/maps/declarations.js';
-import type { Script } from '../../../src/source/script.js';
+import type { Declaration } from '../../../src/source/maps/declarations.js';
 import type { ThreadState } from '../thread-state.js';
 import type { PlacedScope } from './sites.js';
 
@@ -21,23 +21,27 @@ export async function closureVariables(
 ): Promise<Map<number, OffStack[]>> {
   const { listed } = session.thread.scripts;
   const mapped = [...closures.sites.scriptIds].filter((scriptId) => listed.get(scriptId)?.hasMap);
-  const { hits, scopes } = await session.remote.ask('closureHits', { from, mapped });
-  const bySlot = new Map(scopes.map((scope) => [scope.slot, scope]));
+  await session.remote.work('findInClosures', { from, mapped });
   // A leak of closures has one variable of the source in thousands of scopes.
   const known = new Map<string, OffStack[]>();
   const found = new Map<number, OffStack[]>();
-  for (const { slot, path, subject } of hits) {
-    const scope = bySlot.get(slot);
-    const key = `${scope?.site} ${scope?.link} ${path}`;
-    let variables = known.get(key);
-    if (!variables) {
-      const placed = scope && (await closures.sites.place(scope));
-      variables = placed ? variablesAt(placed, path) : [];
-      known.set(key, variables);
+  for (let isLast = false; !isLast; ) {
+    const { hits, scopes } = await session.remote.ask('nextClosureHits', LIMITS.hitsPerReply);
+    const bySlot = new Map(scopes.map((scope) => [scope.slot, scope]));
+    isLast = hits.length < LIMITS.hitsPerReply;
+    for (const { slot, path, subject } of hits) {
+      const scope = bySlot.get(slot);
+      const key = `${scope?.site} ${scope?.link} ${path}`;
+      let variables = known.get(key);
+      if (!variables) {
+        const placed = scope && (await closures.sites.place(scope));
+        variables = placed ? variablesAt(placed, path) : [];
+        known.set(key, variables);
+      }
+      const earlier = found.get(subject) ?? [];
+      const fresh = variables.filter((variable) => !earlier.includes(variable));
+      if (fresh.length > 0) found.set(subject, earlier.concat(fresh));
     }
-    const earlier = found.get(subject) ?? [];
-    const fresh = variables.filter((variable) => !earlier.includes(variable));
-    if (fresh.length > 0) found.set(subject, earlier.concat(fresh));
   }
   return found;
 }
@@ -55,29 +59,11 @@ function variablesAt(scope: PlacedScope, [name = '', key]: readonly string[]): O
   const { script, source } = scope;
   if (!script) return key === undefined ? [offStack(scope, name, undefined)] : [];
   if (source && script.isAutonameCode(source.start)) return [];
-  const standIns = standInsAt(script, scope, name, key).map((found) => offStack(scope, found.name, found));
-  const own = key === undefined ? declarationIn(script, source, name) : null;
-  return own === null ? standIns : [offStack(scope, own?.name ?? name, own), ...standIns];
-}
-
-/** The imports and exports that the compiler reaches through this variable, or through this property of it. */
-function standInsAt(
-  script: Script,
-  { source }: PlacedScope,
-  name: string,
-  key: string | undefined,
-): Declaration[] {
   const holder = source?.variables?.get(name);
-  const authored = key ?? (holder && script.declarationOf(holder)?.name) ?? '';
-  return (script.map?.sources ?? []).flatMap(({ file }) =>
-    // A bundle has thousands of sources, and parsing one costs far more than searching it.
-    file && (authored === 'default' || file.text.includes(authored))
-      ? script
-          .standInsOf(file)
-          .filter(
-            (standIn) => standIn.holder === holder && standIn.path[0] === name && standIn.path[1] === key,
-          )
-          .map((standIn) => asWritten(file, standIn.authored))
-      : [],
+  const mayStandIn = holder !== undefined || name === 'exports';
+  const standIns = (mayStandIn ? script.standInsAt(holder, key) : []).map((found) =>
+    offStack(scope, found.name, found),
   );
+  const declared = key === undefined ? declarationIn(script, source, name) : null;
+  return declared === null ? standIns : [offStack(scope, declared?.name ?? name, declared), ...standIns];
 }

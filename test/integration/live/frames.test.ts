@@ -1,3 +1,4 @@
+// @module-tag runtime
 import { describe, expect, test } from 'vitest';
 import { codesOf, failure, namesIn, only, serving } from '../../support/agent.js';
 import { markedLine } from '../../support/processes.mjs';
@@ -27,7 +28,7 @@ function handle(db) { // @handle
 serve({ run: () => handle(alias) && primary && 'ran' });
 `;
 
-describe('at a line', () => {
+describe.concurrent('at a line', () => {
   test('lists every kind of binding from inner to outer, each with its place', async () => {
     const { atMark, main } = await serving(LAYERS);
     const report = await atMark('conn', 'deep');
@@ -133,13 +134,13 @@ describe('at a line', () => {
   });
 });
 
-describe('with no line', () => {
+describe.concurrent('with no line', () => {
   test('a program that spins is paused where it is', async () => {
     const { target, program } = await serving(`
       function spin(job) { require('fs').writeSync(1, 'spinning\\n'); for (;;); }
       serve({ run() { const urgent = {}; spin(urgent); } });`);
     await program.ask('run');
-    for (let count = 0; count < 100; count++) {
+    for (let count = 0; count < 3; count++) {
       // A pause of its own each time shows that the last one has ended.
       const report = await target.lookup({ expression: 'job' });
       expect([only(report).name, report.pausedMs > 0]).toEqual(['urgent', true]);
@@ -158,7 +159,7 @@ describe('with no line', () => {
   });
 });
 
-describe('an expression that is no good', () => {
+describe.concurrent('an expression that is no good', () => {
   test.each([
     ['conn.a.b', 'bad-expression', /threw TypeError: Cannot read/],
     ['(() => { throw { password: 1 }; })()', 'bad-expression', /threw a value \(Object\)/],

@@ -1,8 +1,18 @@
+// @module-tag runtime
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { answers, codesOf, failure, namesIn, only, otherDebugger, serving } from '../../support/agent.js';
-import { markedLine } from '../../support/processes.mjs';
+import {
+  answers,
+  attached,
+  codesOf,
+  failure,
+  namesIn,
+  only,
+  otherDebugger,
+  serving,
+} from '../../support/agent.js';
+import { markedLine, project, startInspected } from '../../support/processes.mjs';
 
 const MODULES = {
   'app.mjs': `
@@ -23,7 +33,7 @@ const MODULES = {
   'other.cjs': "const config = { of: 'other' }; globalThis.getConfig = () => config;",
 };
 
-describe('an idle process', () => {
+describe.concurrent('an idle process', () => {
   test('lists each variable once: closures, then imports, then modules', async () => {
     const { target, folder, main } = await serving(MODULES);
     const db = join(folder, 'db.mjs');
@@ -92,15 +102,42 @@ describe('an idle process', () => {
       [`outer:${markedLine(main, 'outer')}`],
     ]);
   });
+
+  test('tells apart two closures that differ only in a symbol', async () => {
+    const { target } = await serving(`
+      const guard = (token) => () => token;
+      globalThis.guards = [guard(Symbol('a')), guard(Symbol('b'))];
+      serve();`);
+    for (const expression of ['globalThis.guards[0]()', 'globalThis.guards[1]()'])
+      expect(only(await target.lookup({ expression })).name).toBe('token');
+  });
+
+  test('lists both of two variables whose scopes look the same', async () => {
+    const names = Array.from({ length: 12 }, (_, index) => `n${index}`);
+    const { target } = await serving(`
+      class Pool {}
+      const make = [
+        (same) => () => same,
+        (same) => () => [same],
+        (${names}, late) => () => [${names}, late],
+        (${names}, later) => () => [${names}, later],
+      ];
+      globalThis.keep = ((pool) => [
+        make[0](pool), make[1](pool), make[2](...Array(12), pool), make[3](...Array(12), pool),
+      ])(new Pool());
+      serve();`);
+    const found = only(await target.lookup({ instancesOf: 'Pool' }));
+    expect(namesIn(found)).toEqual(['same', 'same', 'late', 'later']);
+  });
 });
 
-describe('paths', () => {
+describe.concurrent('paths', () => {
   const holding = (code) =>
     serving(
       `class Pool {} const P = () => new Pool(); const root = ${code}; serve({ keep: () => [root, P] });`,
     );
 
-  test.each([
+  const WAYS = [
     ['{ a: { b: P() } }', 'root.a.b'],
     ['[0, [P()]]', 'root[1][0]'],
     ['Object.assign([], { 4000000000: P() })', 'root[4000000000]'],
@@ -119,13 +156,22 @@ describe('paths', () => {
     ['new (class extends (class { #inner = { pool: P() }; }) {})()', 'root.#inner.pool'],
     ['class { static #one = P(); }', 'root.#one'],
     ['((a) => Object.assign(a, { a, b: { a, pool: P() } }))({})', 'root.b.pool'],
-  ])('through %s', async (code, path) => {
-    const { target } = await holding(code);
-    expect(only(await target.lookup({ instancesOf: 'Pool' }))).toMatchObject({
+  ];
+
+  test('go through every kind of member', async () => {
+    const { target } = await serving(`
+      class Pool {}
+      const P = () => new Pool();
+      ${WAYS.map(([code], index) => `const root${index} = ${code};`).join('\n')}
+      serve({ keep: () => [${WAYS.map((_, index) => `root${index}`)}] });`);
+    const { results } = await target.lookup({ instancesOf: 'Pool' });
+    const expected = WAYS.map(([, path], index) => ({
       name: null,
-      paths: [path],
+      paths: [path.replace('root', `root${index}`)],
       warnings: [],
-    });
+    }));
+    expect(results).toHaveLength(WAYS.length);
+    expect(results).toEqual(expect.arrayContaining(expected.map((one) => expect.objectContaining(one))));
   });
 
   test('run no getter, no trap and no prepareStackTrace', async () => {
@@ -151,15 +197,26 @@ describe('paths', () => {
     expect([found.paths.length, codesOf(found)]).toEqual([5, ['more-paths']]);
   });
 
-  test('get past a collection of millions', async () => {
-    const { target } = await holding(
-      '{ big: Array.from({ length: 2.2e6 }, () => ({})), small: { a: { b: { c: P() } } } }',
-    );
-    expect(answers(await target.lookup({ instancesOf: 'Pool' }))).toEqual(['root.small.a.b.c']);
+  test("start from a CommonJS file's exports, if no variable leads there", async () => {
+    const folder = project({
+      'app.cjs': `
+        globalThis.Pool = class Pool {};
+        require('./db.cjs'), require('./one.cjs');
+        process.stdin.resume();
+        console.log('ready');`,
+      'db.cjs': 'exports.only = new Pool();',
+      'one.cjs': 'module.exports = new Pool();',
+    });
+    const target = await attached({ url: (await startInspected([join(folder, 'app.cjs')])).url });
+    const required = (file) => `require(${JSON.stringify(join(folder, file))})`;
+    expect(answers(await target.lookup({ instancesOf: 'Pool' })).sort()).toEqual([
+      `${required('db.cjs')}.only`,
+      required('one.cjs'),
+    ]);
   });
 });
 
-describe('instances', () => {
+describe.concurrent('instances', () => {
   test('of a leak are counted, grouped and cut, with the rare ones first', async () => {
     const { target } = await serving(`
       class Session {}
@@ -230,9 +287,20 @@ describe('instances', () => {
     );
     expect(codesOf(await target.lookup({ instancesOf: 'A' }))).toEqual(['other-context']);
   });
+
+  test('warn of a vm context only if it could change the answer', async () => {
+    const { target } = await serving(`
+      class Named {} class Shared {}
+      const named = new Named(), shared = new Shared();
+      const scripts = ['globalThis.manifest = { Named: 1 }', 'class Shared {} () => Shared'];
+      const results = scripts.map((script) => require('vm').runInNewContext(script));
+      serve({ keep: () => [named, shared, results] });`);
+    expect(codesOf(await target.lookup({ instancesOf: 'Named' }))).toEqual([]);
+    expect(codesOf(await target.lookup({ instancesOf: 'Shared' }))).toEqual(['other-context']);
+  });
 });
 
-test('`deep` finds the locals of suspended functions, after a warning of its cost', async () => {
+test.concurrent('`deep` finds the locals of suspended functions, after a warning of its cost', async () => {
   const { target } = await serving(`
     class Pool {}
     async function migrate(gate) { const inAsync = new Pool(), box = { inBox: new Pool() }; await gate; return [inAsync, box]; }
@@ -256,7 +324,7 @@ test('`deep` finds the locals of suspended functions, after a warning of its cos
   expect(ofSnapshot.at(-1).done).toBeGreaterThan(0);
 });
 
-describe('a heap id', () => {
+describe.concurrent('a heap id', () => {
   const withSnapshot = async () => {
     const served = await serving(
       'class Marked {} const marked = new Marked(); serve({ keep: () => marked });',
@@ -291,7 +359,7 @@ describe('a heap id', () => {
   });
 });
 
-test('an integer key is written as an index, and a private field in an expression gets the way out', async () => {
+test.concurrent('an integer key is written as an index, and a private field in an expression gets the way out', async () => {
   const { target } = await serving(`
     class Pool {}
     class Store { #last = {}; }

@@ -1,0 +1,55 @@
+import { scriptWarning } from '../../../src/resolve/gaps.js';
+import type { Warning } from '../../../src/results.js';
+import type { Script } from '../../../src/source/script.js';
+import { isProgramScript } from '../../debugger/scripts.js';
+import type { ThreadSession } from '../../debugger/thread-session.js';
+import { printable } from '../../report/path-text.js';
+import type { ThreadState } from '../thread-state.js';
+import { forEachScript } from '../wide/live-functions.js';
+import { hasWord } from '../wide/mentions.js';
+
+/** What we know of why a name was found nowhere, to follow "<name> is not defined". */
+export async function whyNotDefined(
+  { session, capture, warnings }: ThreadState,
+  name: string,
+): Promise<string> {
+  const moved = warnings.find(({ code }) => code === 'line-moved');
+  if (moved) return `there. ${moved.message} Choose a line where it is in scope.`;
+  if (warnings.some(({ code }) => code === 'search-cut')) {
+    return 'in the modules that there was time to search. Allow more time, or use --at with a line where it is in scope.';
+  }
+  const declared = await declarationInSources(session, name);
+  if (declared) {
+    return `in the running code, though ${printable(declared)} declares it. A bundler may have inlined it, and V8 keeps only the variables that some function uses. Use --instances, or --at with a line that uses it.`;
+  }
+  const [mapWarning] = await mapWarnings(session);
+  if (mapWarning) return `under that name in the running code. ${mapWarning.message}`;
+  return (capture?.layout.frames.length ?? 0) > 0
+    ? 'in the paused frame, or in any module. Check its spelling, and use --at with a line where it is in scope.'
+    : 'in any module. An idle process shows only the top-level variables that some function uses: for any other, use --at or --instances.';
+}
+
+/** Says so if a map of the program's can't be used, since an author's name may then be unknown to us. */
+export async function mapWarnings(session: ThreadSession): Promise<Warning[]> {
+  const script = (await compiledScripts(session)).find(({ mapProblem }) => mapProblem !== null);
+  const warning = script && scriptWarning(script);
+  return warning ? [warning] : [];
+}
+
+/** The `file:line` at which a source of the program declares a top-level variable of that name. */
+async function declarationInSources(session: ThreadSession, name: string): Promise<string | undefined> {
+  for (const { map } of await compiledScripts(session)) {
+    for (const { file } of map?.sources ?? []) {
+      const variable = file && hasWord(file.text, [name]) && file.outline?.top.variables?.get(name);
+      if (file && variable && variable.kind !== 'import')
+        return `${file.path}:${file.lines.numberOf(variable.start)}`;
+    }
+  }
+  return undefined;
+}
+
+async function compiledScripts(session: ThreadSession): Promise<Script[]> {
+  const listed = [...session.thread.scripts.listed.values()].filter((it) => it.hasMap && isProgramScript(it));
+  const scripts = await forEachScript(listed, ({ scriptId }) => session.script(scriptId));
+  return scripts.filter((script) => script !== null);
+}
