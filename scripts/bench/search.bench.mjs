@@ -1,54 +1,49 @@
-// The search of an idle process with two million objects on its heap.
-import { attach } from '../../dist/agent/index.js';
-import { startInspected } from '../../test/support/processes.mjs';
-import { bareClient, check, interleaved, jobFile, row, timed } from './measure.mjs';
+// The whole command on an idle server, beside a bare client in a process of its own that walks the heap twice.
+import { command, startInspected } from '../../test/support/processes.mjs';
+import { check, interleaved, jobFile, row, succeed, timed } from './measure.mjs';
 
-async function withBare(url, work) {
-  const client = await bareClient(url);
-  await work(client);
-  await client.close();
-}
+const BASELINE = 'a bare ws client that makes two Runtime.queryObjects calls';
 
-async function snapshotAndParse(client) {
-  const chunks = [];
-  client.on('HeapProfiler.addHeapSnapshotChunk', ({ chunk }) => chunks.push(chunk));
-  await client.send('HeapProfiler.takeHeapSnapshot');
-  JSON.parse(chunks.join(''));
-}
+const SERVERS = [
+  { what: 'Express and Fastify', args: [], rounds: 7 },
+  { what: 'with typescript', args: ['typescript'], rounds: 7 },
+  { what: 'with two million more objects', args: ['crowded'], rounds: 3 },
+];
 
-async function queryFunctions(client) {
-  const { result } = await client.send('Runtime.evaluate', { expression: 'Function.prototype' });
-  await client.send('Runtime.queryObjects', { prototypeObjectId: result.objectId });
-}
-
-async function lookUp(url, subject, expected) {
-  const target = await attach({ url });
-  const { results } = await target.lookup(subject);
-  check(results.map(({ name, paths }) => name ?? paths[0]).join(), expected);
-  await target.close();
+async function rowsFor({ what, args, rounds }) {
+  const server = await startInspected([jobFile('crowded-server.mjs'), ...args]);
+  const name = async (subject, expected) => {
+    const report = JSON.parse(await succeed([command, 'name', ...subject, '--url', server.url, '--json']));
+    check(report.results.map((result) => result.name ?? result.paths[0]).join(), expected);
+    check(report.results.flatMap(({ warnings }) => warnings).length, 0);
+  };
+  const commands = {
+    expression: () => name(['primaryPool'], 'primaryPool'),
+    instances: () => name(['--instances', 'Pool'], 'primaryPool,reportsPool,tenants.get("acme").pool'),
+    bare: () => succeed([jobFile('crowded-baseline.cjs'), server.url]),
+  };
+  const ways = Object.entries(commands).flatMap(([way, run]) => [
+    [way, () => server.ask('stall').then(() => timed(run))],
+    [`${way}Stall`, () => server.ask('stall').then(Number)],
+  ]);
+  const ms = await interleaved(rounds, Object.fromEntries(ways));
+  await server.stop();
+  return [
+    row(`${what}: an expression`, ms.expression, BASELINE, ms.bare, 'ms', 2),
+    row(`${what}: \`--instances\`, one by a path`, ms.instances, BASELINE, ms.bare, 'ms', 2),
+    row(
+      `${what}: the longest stall of \`--instances\``,
+      ms.instancesStall,
+      'that client',
+      ms.bareStall,
+      'ms',
+      1.5,
+    ),
+  ];
 }
 
 export default async function search() {
-  const program = await startInspected([jobFile('crowded.cjs')]);
-  const { url } = program;
-  const visits = {
-    variable: () => lookUp(url, { expression: 'primaryPool' }, 'primaryPool'),
-    instances: () => lookUp(url, { instancesOf: 'Pool' }, 'primaryPool,tenants.get("acme").pool'),
-    query: () => withBare(url, queryFunctions),
-  };
-  const ways = Object.entries(visits).flatMap(([name, visit]) => [
-    [name, () => program.ask('stall').then(() => timed(visit))],
-    [`${name}Stall`, () => program.ask('stall').then(Number)],
-  ]);
-  const ms = await interleaved(3, Object.fromEntries(ways));
-  const snapshotMs = await timed(() => withBare(url, snapshotAndParse));
-
-  const time = (what, value) => row(what, value, 'taking and parsing a snapshot', snapshotMs, 'ms', 0.25);
-  const stall = (what, value) => row(what, value, 'a bare Runtime.queryObjects', ms.queryStall, 'ms', 1.5);
-  return [
-    time('naming a module variable', ms.variable),
-    stall('its longest stall', ms.variableStall),
-    time('naming the instances of a class, one by a path', ms.instances),
-    stall('its longest stall', ms.instancesStall),
-  ];
+  const rows = [];
+  for (const server of SERVERS) rows.push(...(await rowsFor(server)));
+  return rows;
 }
