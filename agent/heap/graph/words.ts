@@ -1,3 +1,5 @@
+import { HOLDER_WORDS } from './holder-words.js';
+
 /** The names that V8 gives to its own objects and fields, as far as they are read here. */
 export const WORDS = [
   '',
@@ -45,6 +47,7 @@ export const WORDS = [
   'table',
   'value',
   'with_context_map',
+  ...HOLDER_WORDS,
 ] as const;
 
 export type Word = (typeof WORDS)[number];
