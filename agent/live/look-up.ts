@@ -9,7 +9,6 @@ import type { LookupSession } from './lookup-session.js';
 import { reportOf } from './report.js';
 import type { LookupRequest } from './request.js';
 import { awaitStartUp } from './start-up.js';
-import { byClass } from './subject/by-class.js';
 import { byExpression } from './subject/by-expression.js';
 import { byHandle, byHeapId, checkHandle } from './subject/by-id.js';
 import { NotDefined } from './subject/evaluation.js';
@@ -76,7 +75,11 @@ export async function lookUp(lookup: LookupSession, request: LookupRequest): Pro
 
 function subjectsIn(state: ThreadState, selector: Selector): Promise<Subjects> {
   if (selector.kind === 'expression') return byExpression(state, selector.expression);
-  if (selector.kind === 'instances') return byClass(state, selector.className);
+  if (selector.kind === 'instances') {
+    // It brings the whole search beyond the frames, which most look-ups never need.
+    const { byClass } = require('./subject/by-class.js') as typeof import('./subject/by-class.js');
+    return byClass(state, selector.className);
+  }
   return selector.kind === 'heapId' ? byHeapId(state, selector.heapId) : byHandle(state.session, selector);
 }
 

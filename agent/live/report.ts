@@ -18,7 +18,7 @@ export function reportOf(
   const searches = withObjects.length > 0 ? withObjects : all.slice(0, 1);
   const warnings = [...unsearched];
   if (selector.kind === 'instances' && searches.every(({ subjects }) => subjects.isClassMissing)) {
-    const message = `The process has no class named ${printable(selector.className)}. Check the spelling, and that its file is loaded. A minifier may have renamed it.`;
+    const message = `The process has no class named ${printable(selector.className)}. Check the spelling, and that its file is loaded. In a minified build with no source map, give the generated name.`;
     warnings.push({ code: 'no-such-class', message });
   }
   const findings = searches.map((search) => search.findings({ showsThread: lookup.workers.length > 0 }));
