@@ -16,8 +16,6 @@ const NOWHERE: Place = { file: null, line: null };
 const LINK_TEXTS: Record<LinkKind, string> = {
   timerCallback: ' → callback',
   timerArguments: ' → arguments',
-  boundThis: ' → this',
-  boundArgument: ' → bound argument',
   boundFunction: ' → bound function',
   promise: ' → promise',
   reaction: ' → reaction',
@@ -127,6 +125,10 @@ function stepText(step: ChainStep): string {
       return ` → ${printable(step.name)}`;
     case 'function':
       return '';
+    case 'boundThis':
+      return ' → this';
+    case 'boundArgument':
+      return ' → bound argument';
     case 'suspended':
       return step.name ? ` → suspended ${printable(shortened(step.name))}()` : ' → suspended function';
     case 'accessor':
@@ -171,7 +173,7 @@ function placesOn(steps: readonly ChainStep[], start: ChainStart, shown: ChainSt
     named(other.kind === 'variable' ? other.name : 'callback', other);
   const ofStep = (step: ChainStep): Via[] => {
     if (step.kind === 'variable') return named(step.name, step);
-    if (step.kind === 'function' || step.kind === 'suspended') {
+    if ('file' in step) {
       return named(step.name ? `${shortened(step.name)}()` : 'function', step);
     }
     if (step.kind === 'store' && step.storage) return ofStart(step.storage.start);

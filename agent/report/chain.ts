@@ -26,8 +26,6 @@ export type ChainStart = Place &
 export type LinkKind =
   | 'timerCallback'
   | 'timerArguments'
-  | 'boundThis'
-  | 'boundArgument'
   | 'boundFunction'
   | 'promise'
   | 'reaction'
@@ -53,6 +51,8 @@ export type ChainStep =
   | ({ kind: 'function'; name: string | null } & Place)
   /** A generator or an async function that is waiting to go on. */
   | ({ kind: 'suspended'; name: string | null } & Place)
+  /** What a bound function was bound to. The name and the place are those of the function that it calls. */
+  | ({ kind: 'boundThis' | 'boundArgument'; name: string | null } & Place)
   | { kind: 'accessor'; key: string; role: 'getter' | 'setter' }
   /** A listener of an `EventTarget`. */
   | { kind: 'listener'; event: string | null }

@@ -6,6 +6,7 @@ export const HOLDER_WORDS = [
   '<symbol kEvents>',
   '<symbol kResourceStore>',
   '<symbol node:contextify:context>',
+  '<symbol node:module_export>',
   '<symbol owner_symbol>',
   '<symbol>',
   'AsyncContextFrame',

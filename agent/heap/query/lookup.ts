@@ -9,6 +9,7 @@ import { FileDeadline } from '../file-deadline.js';
 import { type HeapGraph, NONE } from '../graph/heap-graph.js';
 import { hasIdentity } from '../graph/values.js';
 import { type HeapIndex, indexHeap } from '../heap-index.js';
+import { holderFindings } from '../holders/findings.js';
 import type { SourceOptions } from '../scopes/sources.js';
 import { parseAccessChain } from './expression/access.js';
 import { evaluate } from './expression/evaluate.js';
@@ -59,6 +60,7 @@ export class SnapshotLookup {
           indexes.map((index) => nodes[index] as number),
           held,
         ),
+      holders: holderFindings(this.index, nodes),
       warnings: () => namer.warnings,
     };
   }

@@ -1,0 +1,208 @@
+import { LIMITS } from '../../../src/limits.js';
+import type { Warning } from '../../../src/results.js';
+import type { Chain, ChainStep, Holding, HoldingRow } from '../../report/chain.js';
+import type { HeapIndex } from '../heap-index.js';
+import type { Branch } from './branches.js';
+import { ChainWriter } from './chain-writer.js';
+import { generalize } from './generalize.js';
+import { keyedSteps } from './keyed-steps.js';
+import { type Outline, Outlines } from './outlines.js';
+import { Retention } from './retention.js';
+import { type Route, Routes, type Stretch } from './routes.js';
+import { rankedStarts } from './start-ranking.js';
+import { SILENT, Steps } from './steps.js';
+import { NO_TRAIL, Trails } from './trails.js';
+
+interface Tally {
+  outlines: readonly Outline[];
+  hasMore: boolean;
+  count: number;
+}
+
+/** The distinct outlines of one object that are kept until all objects are known, as many may turn out alike. */
+const OUTLINES_PER_OBJECT = LIMITS.chainsPerObject * 8;
+
+const engines = new WeakMap<HeapIndex, HolderEngine>();
+
+/** The engine for a heap. The first call makes the passes over the whole graph. */
+export function holderEngine(index: HeapIndex): HolderEngine {
+  if (!engines.has(index)) engines.set(index, new HolderEngine(index));
+  return engines.get(index) as HolderEngine;
+}
+
+/** Says what keeps the objects of one heap alive. */
+export class HolderEngine {
+  readonly retention: Retention;
+  readonly #steps: Steps;
+  readonly #trails: Trails;
+  readonly #routes: Routes;
+  readonly #outlines: Outlines;
+  readonly #writer: ChainWriter;
+  /** For a fork with many branches, one branch for each of their outlines. */
+  readonly #samples = new WeakMap<readonly Branch[], readonly Branch[]>();
+
+  constructor(index: HeapIndex) {
+    this.retention = new Retention(index);
+    this.#steps = new Steps(this.retention);
+    this.#trails = new Trails(this.retention, this.#steps);
+    this.#routes = new Routes(this.retention, this.#steps, this.#trails);
+    this.#outlines = new Outlines(this.retention, this.#steps, this.#trails, this.#routes);
+    this.#writer = new ChainWriter(index);
+  }
+
+  /** Why a name or a line in the chains that were given since the last call may not be the author's. */
+  takeWarnings(): Warning[] {
+    const warnings = [...this.#writer.warnings];
+    this.#writer.warnings.clear();
+    return warnings;
+  }
+
+  /** The independent chains that hold one node, with their keys. */
+  holdingOf(node: number): Holding {
+    const { branches, rest, isCut } = this.#routes.routesTo(node);
+    // If not all can be listed, one of each kind says more than the first few of one kind.
+    const varied = new Set([...this.#sampled(branches), ...branches.slice(0, LIMITS.chainsPerObject)]);
+    const routes = this.#routes.expanded([...varied].slice(0, OUTLINES_PER_OBJECT), rest);
+    const listed = this.#inOrder(routes, (route) => this.#outlines.ofRoute(route)).slice(
+      0,
+      LIMITS.chainsPerObject,
+    );
+    return {
+      chains: listed.map((route) => {
+        const outline = this.#outlines.ofRoute(route);
+        return this.#writer.write(outline, keyedSteps(route, outline, this.#trails, this.#steps));
+      }),
+      hasMore: isCut || branches.length > LIMITS.chainsPerObject,
+    };
+  }
+
+  /** Some nodes by what holds them, in no order. Two rows may read the same, if they pass different functions. */
+  rowsOf(nodes: Iterable<number>): HoldingRow[] {
+    this.#routes.search.renewBudget();
+    const tallies = new Map<number | string, Tally>();
+    for (const node of nodes) {
+      const { branches, rest, isCut } = this.#routes.routesTo(node);
+      const sampled = this.#sampled(branches);
+      addTo(
+        tallies,
+        this.#outlinesOf(sampled, rest, sampled === branches),
+        isCut || sampled.length > OUTLINES_PER_OBJECT,
+        1,
+      );
+    }
+    const counts = new Map<Outline, number>();
+    for (const { outlines, count } of tallies.values()) {
+      for (const outline of outlines) counts.set(outline, (counts.get(outline) ?? 0) + count);
+    }
+    const general = generalize(counts, this.#outlines, this.#outlines.plainAtom(this.#steps.anyKey));
+    const rows = new Map<number | string, Tally>();
+    for (const { outlines, hasMore, count } of tallies.values()) {
+      addTo(
+        rows,
+        outlines.map((outline) => general.get(outline) ?? outline),
+        hasMore,
+        count,
+      );
+    }
+    const chains = new Map<Outline, Chain>();
+    const chainOf = (outline: Outline): Chain => {
+      if (!chains.has(outline)) chains.set(outline, this.#writer.write(outline));
+      return chains.get(outline) as Chain;
+    };
+    return [...rows.values()].map(({ outlines, hasMore, count }) => ({
+      chains: this.#inOrder(outlines, (outline) => outline)
+        .slice(0, LIMITS.chainsPerObject)
+        .map(chainOf),
+      hasMore: hasMore || outlines.length > LIMITS.chainsPerObject,
+      count,
+    }));
+  }
+
+  /** The nearest chain to a node, without keys, or `undefined` if nothing holds it. */
+  chainTo(node: number): Chain | undefined {
+    const trail = this.#routes.mainTrail(node);
+    return trail === NO_TRAIL ? undefined : this.#writer.write(this.#outlines.ofTrail(trail));
+  }
+
+  /** The chain from a start along some edges, without keys. */
+  chainAlong(start: number, edges: readonly number[]): Chain {
+    const { starts, graph } = this.retention;
+    const { patterns } = this.#outlines;
+    let [pattern, source] = [patterns.empty, starts.value(start)];
+    for (const edge of edges) {
+      const step = this.#steps.idOf(source, edge);
+      if (step !== SILENT) pattern = patterns.append(pattern, this.#outlines.atomOf(source, edge, step));
+      source = graph.target(edge);
+    }
+    return this.#writer.write(this.#outlines.of(starts.origin(start), pattern));
+  }
+
+  /** The starts whose value is this node, best first. With `guard`, only those that would outlive that node. */
+  startsAt(node: number, guard = -1): number[] {
+    return rankedStarts(this.retention, node, guard);
+  }
+
+  /** What an edge of `source` is to a reader: a named property, an entry, some other step, or no step. */
+  stepKindOf(source: number, edge: number): ChainStep['kind'] | undefined {
+    const id = this.#steps.idOf(source, edge);
+    const { detail } = this.#steps.get(id);
+    if (id === SILENT) return undefined;
+    return detail.kind === 'plain' ? detail.step.kind : detail.kind;
+  }
+
+  #outlinesOf(branches: readonly Branch[], rest: Stretch | undefined, isWhole: boolean): Outline[] {
+    const routes: Route[] = isWhole
+      ? this.#routes.expanded(branches, rest)
+      : branches.slice(0, OUTLINES_PER_OBJECT).map((branch) => ({ ...branch, rest }));
+    return routes.map((route) => this.#outlines.ofRoute(route));
+  }
+
+  #sampled(branches: readonly Branch[]): readonly Branch[] {
+    if (branches.length <= LIMITS.chainsPerObject) return branches;
+    let samples = this.#samples.get(branches);
+    if (!samples) {
+      const byOutline = new Map<Outline, Branch>();
+      for (const branch of branches) {
+        const outline = this.#outlines.ofRoute({ ...branch, rest: undefined });
+        if (!byOutline.has(outline)) byOutline.set(outline, branch);
+      }
+      samples = [...byOutline.values()];
+      this.#samples.set(branches, samples);
+    }
+    return samples;
+  }
+
+  /** The program's variables come first, then Node's roots, and within each the shorter chains. */
+  #inOrder<T>(items: readonly T[], outlineOf: (item: T) => Outline): T[] {
+    const rankOf = (item: T): number => {
+      const { origin, pattern } = outlineOf(item);
+      if (origin.kind === 'variable')
+        return (origin.variables[0]?.scope?.owner === 'dependency' ? 200 : 0) + pattern.tokens.length;
+      return (
+        (origin.kind === 'running' || origin.kind === 'node' || origin.kind === 'v8' ? 300 : 100) +
+        pattern.tokens.length
+      );
+    };
+    const orderOf = (item: T): number => {
+      const { origin } = outlineOf(item);
+      return origin.kind === 'variable' ? (origin.variables[0]?.order ?? 0) : 0;
+    };
+    return items.toSorted((a, b) => rankOf(a) - rankOf(b) || orderOf(a) - orderOf(b));
+  }
+}
+
+function addTo(
+  tallies: Map<number | string, Tally>,
+  all: readonly Outline[],
+  hasMore: boolean,
+  count: number,
+): void {
+  const outlines = all.length === 1 ? all : [...new Set(all)].sort((a, b) => a.id - b.id);
+  const key = outlines.length === 1 ? (outlines[0] as Outline).id : outlines.map(({ id }) => id).join();
+  const tally = tallies.get(key);
+  if (!tally) tallies.set(key, { outlines, hasMore, count });
+  else {
+    tally.count += count;
+    tally.hasMore ||= hasMore;
+  }
+}

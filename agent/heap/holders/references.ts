@@ -1,0 +1,175 @@
+import { EDGE, type HeapGraph, NODE, NONE } from '../graph/heap-graph.js';
+import { isObject } from '../graph/values.js';
+import type { Word } from '../graph/words.js';
+import type { HeapIndex } from '../heap-index.js';
+
+/** What an edge means for the life of its target. */
+export const REFERENCE = {
+  /** It holds nothing: it is weak, or it is the inspector's or autoname's. */
+  none: 0,
+  /** It holds, but it is V8's bookkeeping or it repeats another edge. Chains use it only where no other leads. */
+  internal: 1,
+  /** It is a reference that the program made. */
+  program: 2,
+  /** It is a variable at which chains start. */
+  start: 3,
+} as const;
+
+/** The fields of an object that lead to V8's bookkeeping, or to a store whose contents have edges of their own. */
+const BOOKKEEPING_FIELDS = new Set<Word | undefined>([
+  'bindings',
+  'elements',
+  'javascript_to_native',
+  'map',
+  'properties',
+  'prototype',
+  'scope_info',
+  'shared',
+]);
+/** V8's own objects that never lie between two values of the program. */
+const BOOKKEEPING_OBJECTS =
+  /^(undefined|null|true|false|system \/ (Oddball|Hole|Map|ScopeInfo|Accessor\w+|Property(Cell|Array)|Feedback\w+|\w+TemplateInfo|AllocationSite|DescriptorArray|Weak(Fixed)?Array\w*|InterceptorInfo))$/;
+const INSPECTOR_HANDLE = / \/ DevTools console$/;
+const WEAK_MAP_PAIR = / pair in WeakMap \(table @(\d+)\)$/;
+const AUTONAME_SCRIPT = /^autoname:|[\\/]node_modules[\\/]autoname[\\/]dist[\\/]/;
+
+/** The answers in a cache that starts as zeros. */
+const [YES, NO] = [1, 2];
+
+/** Says of each edge of a heap whether it keeps its target alive, and whether a chain may show it. */
+export class References {
+  /** One of `REFERENCE` for each edge. The search for starts and for what is reachable refines it. */
+  readonly kinds: Uint8Array;
+  /** For each edge from a key to its value in a WeakMap, the map's table. The value lives only while both do. */
+  readonly weakTables = new Map<number, number>();
+  /** The realm of the main program, as opposed to those of `vm` contexts. */
+  readonly mainRealm: number;
+  readonly #index: HeapIndex;
+  readonly #graph: HeapGraph;
+  /** By the id of a string: whether it names one of `BOOKKEEPING_OBJECTS`, and whether it labels a WeakMap's pair. */
+  readonly #bookkeepingNames: Uint8Array;
+  readonly #pairLabels: Uint8Array;
+  readonly #tablesById = new Map<number, number>();
+
+  constructor(index: HeapIndex, mainRealm: number) {
+    const { graph } = index;
+    this.#index = index;
+    this.#graph = graph;
+    this.mainRealm = mainRealm;
+    this.kinds = new Uint8Array(graph.endEdge(graph.nodeCount - 1));
+    this.#bookkeepingNames = new Uint8Array(graph.strings.count);
+    this.#pairLabels = new Uint8Array(graph.strings.count);
+    const isBookkeeping = this.#findBookkeeping();
+    for (let node = 0; node < graph.nodeCount; node++) this.#classifyEdgesOf(node, isBookkeeping);
+    for (const [edge, tableId] of this.weakTables) {
+      const table = this.#tablesById.get(tableId);
+      if (table === undefined) this.weakTables.delete(edge);
+      else this.weakTables.set(edge, table);
+    }
+    this.#dropAutonameScopes();
+  }
+
+  /** Keeps chains off an edge, because a start or another edge says the same in the user's words. */
+  hide(edge: number): void {
+    if (this.kinds[edge] === REFERENCE.program) this.kinds[edge] = REFERENCE.internal;
+  }
+
+  /** The table of the WeakMap, if this edge leads from a key to its value. Otherwise `NONE`. */
+  tableOf(edge: number): number {
+    const graph = this.#graph;
+    const isPair = graph.edgeType(edge) === EDGE.internal && this.#pairLabels[graph.label(edge)] === YES;
+    return isPair ? (this.weakTables.get(edge) ?? NONE) : NONE;
+  }
+
+  isAutonameFunction(closure: number): boolean {
+    return AUTONAME_SCRIPT.test(this.#index.scripts.ofFunction(closure)?.file ?? '');
+  }
+
+  #findBookkeeping(): Uint8Array {
+    const graph = this.#graph;
+    const isBookkeeping = new Uint8Array(graph.nodeCount);
+    for (let node = 0; node < graph.nodeCount; node++) {
+      const type = graph.type(node);
+      if (type === NODE.hidden) {
+        const nameId = graph.nameId(node);
+        this.#bookkeepingNames[nameId] ||= BOOKKEEPING_OBJECTS.test(graph.name(node)) ? YES : NO;
+        if (this.#bookkeepingNames[nameId] === YES) isBookkeeping[node] = 1;
+      } else if (
+        type === NODE.code ||
+        type === NODE.synthetic ||
+        (type === NODE.native && !isObject(graph, node))
+      ) {
+        isBookkeeping[node] = 1;
+      }
+    }
+    if (this.mainRealm !== NONE) isBookkeeping[this.mainRealm] = 1;
+    return isBookkeeping;
+  }
+
+  #classifyEdgesOf(node: number, isBookkeeping: Uint8Array): void {
+    const { kinds } = this;
+    const graph = this.#graph;
+    const type = graph.type(node);
+    const isRoot = type === NODE.synthetic;
+    if (isRoot && graph.is(node, '(Debugger)')) return;
+    const isInternal = isBookkeeping[node] === 1 && node !== this.mainRealm;
+    let isWrapper = false;
+    for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
+      const edgeType = graph.edgeType(edge);
+      if (edgeType === EDGE.weak) continue;
+      let kind: number =
+        isInternal || isBookkeeping[graph.target(edge)] ? REFERENCE.internal : REFERENCE.program;
+      if (edgeType === EDGE.internal && graph.edgeSlot(edge) < 0) {
+        const word = graph.edgeWord(edge);
+        if (BOOKKEEPING_FIELDS.has(word)) kind = REFERENCE.internal;
+        else if (isRoot && INSPECTOR_HANDLE.test(graph.edgeName(edge))) kind = REFERENCE.none;
+        else if (word === undefined && this.#notePair(node, edge) === 'table') kind = REFERENCE.none;
+      } else if (edgeType === EDGE.property) {
+        const word = graph.edgeWord(edge);
+        isWrapper ||= type === NODE.closure && word === 'listener';
+        // Node keeps a second reference to a module's exports, which no program can cut.
+        if (word === '<symbol node:module_export>' && graph.property(node, 'exports') === graph.target(edge))
+          kind = REFERENCE.internal;
+      }
+      kinds[edge] = kind;
+    }
+    if (isWrapper) this.#simplifyOnceWrapper(node);
+  }
+
+  /** V8 gives the value of a WeakMap's entry two edges, one from the key and one from the table. */
+  #notePair(node: number, edge: number): 'table' | 'key' | undefined {
+    const graph = this.#graph;
+    const label = graph.label(edge);
+    if (this.#pairLabels[label] === NO) return undefined;
+    const tableId = WEAK_MAP_PAIR.exec(graph.edgeName(edge))?.[1];
+    this.#pairLabels[label] = tableId === undefined ? NO : YES;
+    if (tableId === undefined) return undefined;
+    if (Number(tableId) !== graph.heapId(node)) {
+      this.weakTables.set(edge, Number(tableId));
+      return 'key';
+    }
+    this.#tablesById.set(Number(tableId), node);
+    return 'table';
+  }
+
+  /** The wrapper that `emitter.once` makes refers to the listener twice, which would look like two holders. */
+  #simplifyOnceWrapper(closure: number): void {
+    if (!isOnceWrapper(this.#index, closure)) return;
+    for (const edge of this.#graph.edges(closure, EDGE.internal)) this.hide(edge);
+  }
+
+  #dropAutonameScopes(): void {
+    const { graph, landmarks, scopes } = this.#index;
+    for (const context of landmarks.contexts) {
+      const { owner, script } = scopes.of(context);
+      if (owner !== 'hidden' || !script?.file || script.file.startsWith('node:')) continue;
+      this.kinds.fill(REFERENCE.none, graph.firstEdge(context), graph.endEdge(context));
+    }
+  }
+}
+
+export function isOnceWrapper({ graph, scripts }: HeapIndex, closure: number): boolean {
+  if (graph.type(closure) !== NODE.closure) return false;
+  const bound = graph.field(closure, 'bound_function');
+  return scripts.ofFunction(bound === NONE ? closure : bound)?.file === 'node:events';
+}

@@ -1,0 +1,118 @@
+import { LIMITS } from '../../../src/limits.js';
+import { NONE } from '../graph/heap-graph.js';
+import type { Retention } from './retention.js';
+import { rankedStarts } from './start-ranking.js';
+import { NO_TRAIL, type Trails } from './trails.js';
+
+/** Nodes that any one search may visit, even when the budget for all of them is spent. */
+const FREE_VISITS = 200;
+/** The WeakMaps on a trail, counted from its end, that are checked to outlive an object. */
+const CHECKED_WEAK_MAPS = 8;
+
+/** Finds trails that would still hold a node if another, the guard, were freed. */
+export class TrailSearch {
+  /** How many searches were given up. A caller compares it before and after to see whether one of its own was. */
+  cutCount = 0;
+  readonly #retention: Retention;
+  readonly #trails: Trails;
+  #visitsLeft = 0;
+  /** For each node, the number of the last search that met it. */
+  #stamps: Uint32Array | undefined;
+  #searchCount = 0;
+
+  constructor(retention: Retention, trails: Trails) {
+    this.#retention = retention;
+    this.#trails = trails;
+    this.renewBudget();
+  }
+
+  renewBudget(): void {
+    this.#visitsLeft = this.#retention.graph.nodeCount * LIMITS.chainSearchVisits;
+  }
+
+  /** Whether a trail neither passes the guard nor depends on it. It may end at the guard. */
+  isFreeOf(trail: number, guard: number): boolean {
+    const trails = this.#trails;
+    const retention = this.#retention;
+    if (!retention.outlives(trails.start(trail), guard)) return false;
+    const passed = trails.upTo(trail, guard);
+    if (passed !== NO_TRAIL && passed !== trail) return false;
+    let weak = trails.lastWeakStep(trail);
+    for (let count = 0; weak !== NO_TRAIL && count < CHECKED_WEAK_MAPS; count++) {
+      if (!this.isEdgeFreeOf(trails.edge(weak), guard)) return false;
+      weak = trails.lastWeakStep(trails.parent(weak));
+    }
+    return true;
+  }
+
+  /** An edge to a WeakMap's value holds only while the map lives. */
+  isEdgeFreeOf(edge: number, guard: number): boolean {
+    const table = this.#retention.references.tableOf(edge);
+    return table === NONE || !this.#retention.dominance.dominates(guard, table);
+  }
+
+  /** A trail to `node` that is free of `guard` and does not pass `avoided`, or `NO_TRAIL`. */
+  find(node: number, guard: number, avoided: number = NONE): number {
+    const known = this.#knownTrail(node, guard, avoided);
+    return known === NO_TRAIL ? this.#searchBack(node, guard, avoided) : known;
+  }
+
+  #knownTrail(node: number, guard: number, avoided: number): number {
+    const trails = this.#trails;
+    for (let trail = trails.nearest(node); trail !== NO_TRAIL; trail = trails.sibling(trail)) {
+      if (this.isFreeOf(trail, guard) && trails.upTo(trail, avoided) === NO_TRAIL) return trail;
+    }
+    return NO_TRAIL;
+  }
+
+  /**
+   * A breadth-first search against the edges, up to the first node that has a suitable trail or start. The
+   * trail that it finds is kept, so along a list only the first search is long.
+   */
+  #searchBack(target: number, guard: number, avoided: number): number {
+    const retention = this.#retention;
+    const trails = this.#trails;
+    const { dominance, retainers, starts } = retention;
+    this.#stamps ??= new Uint32Array(retention.graph.nodeCount);
+    const [stamps, stamp] = [this.#stamps, ++this.#searchCount];
+    // For each node that was met: the edge that leads on towards the target, and the index of that edge's end.
+    const [nodes, edges, onward] = [[target], [NONE], [NONE]];
+    stamps[target] = stamp;
+    const complete = (trail: number, index: number): number => {
+      let longer = trail;
+      for (let at = index; at > 0; at = onward[at] as number)
+        longer = trails.extend(longer, edges[at] as number);
+      return longer;
+    };
+    let lastResort: { trail: number; index: number } | undefined;
+    let visits = 0;
+    for (let index = 0; index < nodes.length; index++) {
+      const node = nodes[index] as number;
+      let trail = this.#knownTrail(node, guard, avoided);
+      const start = trail === NO_TRAIL ? rankedStarts(retention, node, guard)[0] : undefined;
+      if (start !== undefined) trail = trails.atStart(start);
+      if (trail !== NO_TRAIL) {
+        if (!starts.isLastResort(trails.start(trail))) return complete(trail, index);
+        lastResort ??= { trail, index };
+      }
+      if (lastResort && index > lastResort.index + FREE_VISITS) break;
+      for (
+        let at = retainers.first[node] as number, end = retainers.first[node + 1] as number;
+        at < end;
+        at++
+      ) {
+        const [source, edge] = [retainers.sources[at] as number, retainers.edges[at] as number];
+        if (++visits > FREE_VISITS && --this.#visitsLeft < 0) break;
+        if (stamps[source] === stamp || source === avoided || dominance.dominates(guard, source)) continue;
+        if (!this.isEdgeFreeOf(edge, guard)) continue;
+        stamps[source] = stamp;
+        nodes.push(source);
+        edges.push(edge);
+        onward.push(index);
+      }
+    }
+    if (lastResort) return complete(lastResort.trail, lastResort.index);
+    if (visits > FREE_VISITS && this.#visitsLeft < 0) this.cutCount++;
+    return NO_TRAIL;
+  }
+}
