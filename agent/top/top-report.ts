@@ -1,4 +1,5 @@
 import type { Holder, Warning } from '../../src/results.js';
+import type { ChainPiece } from '../report/chain-text.js';
 
 /** `rest` sums the holders that `limit` left out. The last three are the memory that no holder accounts for. */
 export type TopRowKind = 'holder' | 'rest' | 'code' | 'node' | 'v8';
@@ -29,13 +30,6 @@ export interface TopReport {
   warnings: Warning[];
 }
 
-/** One step of a holder's chain. The first is where the chain starts. */
-export interface ChainPiece {
-  text: string;
-  file: string | null;
-  line: number | null;
-}
-
 /** A share of a row's memory: one of the holder's properties, or the objects of one class. */
 export interface Portion {
   name: string;
@@ -49,6 +43,8 @@ export interface Portion {
 export interface DetailedTopRow extends TopRow {
   /** The chain of each holder. */
   chains: ChainPiece[][];
+  /** Other holders share the memory too, beyond those that are listed. */
+  hasMoreHolders?: boolean;
   portions: Portion[];
 }
 
@@ -56,6 +52,18 @@ export interface DetailedTopReport extends TopReport {
   rows: DetailedTopRow[];
 }
 
-export function publicTopReport({ rows, totalBytes, warnings }: DetailedTopReport): TopReport {
-  return { rows: rows.map(({ chains: _chains, portions: _portions, ...row }) => row), totalBytes, warnings };
+/** The report's warnings, and one about the rows that it lists, which are known only once its limit is applied. */
+export function warningsOf({ rows, warnings }: DetailedTopReport): Warning[] {
+  const cut = rows.filter(({ hasMoreHolders }) => hasMoreHolders);
+  if (!cut[0]) return warnings;
+  const others = cut.length > 1 ? `, and that of ${cut.length - 1} more rows,` : '';
+  const message = `The memory in the row of ${cut[0].holders[0]?.text}${others} may have more holders than are listed.`;
+  return [...warnings, { code: 'more-holders', message }];
+}
+
+export function publicTopReport(report: DetailedTopReport): TopReport {
+  const rows = report.rows.map(
+    ({ chains: _chains, portions: _portions, hasMoreHolders: _more, ...row }) => row,
+  );
+  return { rows, totalBytes: report.totalBytes, warnings: warningsOf(report) };
 }

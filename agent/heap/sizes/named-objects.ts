@@ -1,0 +1,94 @@
+import { LIMITS } from '../../../src/limits.js';
+import { type HeapGraph, NODE, NONE } from '../graph/heap-graph.js';
+import type { DominatorTree } from './dominators.js';
+import { GROUP_KINDS, type Origin } from './origins.js';
+import { OWNER } from './owners.js';
+import { retainedSizes } from './retained-sizes.js';
+
+/** An object that a row can be called after: a variable's value, or one that properties lead to from there. */
+export interface NamedObject {
+  /** Its place in the list. Nearer objects come first. */
+  id: number;
+  /** Several for a group, such as the timers with one callback. */
+  nodes: number[];
+  origin: Origin;
+  /** The last step of the shortest way from `origin`. An origin's own value has none. */
+  step?: { from: NamedObject; edge: number };
+  /** The named objects that dominate it, outermost first, and then itself. */
+  lineage: number[];
+  /** The named objects that lead to it without passing another. `edge` is known if it is their property. */
+  holders: { from: NamedObject; edge?: number }[];
+}
+
+export interface NamedObjects {
+  list: NamedObject[];
+  /** For each node, the id of the named object that it is, or `NONE`. */
+  ids: Int32Array;
+}
+
+/** Follows properties from the origins, breadth first. `propertiesOf` gives the edges that a row's name may use. */
+export function findNamedObjects(
+  graph: HeapGraph,
+  tree: DominatorTree,
+  owners: Uint8Array,
+  origins: readonly Origin[],
+  propertiesOf: (node: number) => number[],
+): NamedObjects {
+  const retained = retainedSizes(tree, (node) => graph.bytes(node));
+  const ids = new Int32Array(graph.nodeCount).fill(NONE);
+  const list = origins.map((origin, id): NamedObject => {
+    for (const node of origin.values) ids[node] = id;
+    return { id, nodes: origin.values, origin, lineage: [id], holders: [] };
+  });
+  const isWorthNaming = (node: number): boolean =>
+    owners[node] !== OWNER.code &&
+    (graph.type(node) === NODE.object || (retained[node] as number) >= LIMITS.smallestSplitBytes);
+
+  for (const from of list) {
+    if (GROUP_KINDS.includes(from.origin.kind)) continue;
+    const path = pathTo(from);
+    for (const edge of propertiesOf(from.nodes[0] as number)) {
+      const node = graph.target(edge);
+      const id = ids[node] as number;
+      const known = list[id];
+      if (known) {
+        if (known.step && !from.lineage.includes(id)) known.holders.push({ from, edge });
+        continue;
+      }
+      const hasRoom =
+        list.length < origins.length + LIMITS.namedObjects && path.length <= LIMITS.propertyDepth;
+      if (!hasRoom || !isWorthNaming(node) || continuesList(graph, path, edge)) continue;
+      // Every dominator of the node is on the way that led here, so it is a named object.
+      const dominator = list[ids[tree.dominators[node] as number] ?? NONE];
+      ids[node] = list.length;
+      list.push({
+        id: list.length,
+        nodes: [node],
+        origin: from.origin,
+        step: { from, edge },
+        lineage: [...(dominator?.lineage ?? []), list.length],
+        holders: [{ from, edge }],
+      });
+    }
+  }
+  return { list, ids };
+}
+
+function pathTo(named: NamedObject): NamedObject[] {
+  return named.step ? [...pathTo(named.step.from), named] : [named];
+}
+
+/** Whether the edge leads to one more link of a list or a tree, where the row should end at the first link. */
+function continuesList(graph: HeapGraph, path: readonly NamedObject[], edge: number): boolean {
+  const node = graph.target(edge);
+  const shape = graph.field(node, 'map');
+  return path.some(({ nodes: [earlier = NONE] }, index) => {
+    if (graph.field(earlier, 'map') !== shape) return false;
+    // Dictionaries all have one shape, so the link's property must come again as well.
+    const label = graph.label(path[index + 1]?.step?.edge ?? edge);
+    for (let own = graph.firstEdge(node), end = graph.endEdge(node); own < end; own++) {
+      if (graph.label(own) === label) return true;
+    }
+    return false;
+  });
+}

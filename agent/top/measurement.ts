@@ -1,0 +1,129 @@
+import { LIMITS } from '../../src/limits.js';
+import type { Warning } from '../../src/results.js';
+import type { WaitOptions } from '../api.js';
+import { FileDeadline } from '../heap/file-deadline.js';
+import { ownerOf } from '../heap/graph/scripts.js';
+import type { HeapIndex } from '../heap/heap-index.js';
+import { type HolderEngine, holderEngine } from '../heap/holders/engine.js';
+import { type HeapSizes, MEASURING_STEPS, measureHeap } from '../heap/sizes/heap-sizes.js';
+import type { Origin } from '../heap/sizes/origins.js';
+import type { Baseline, ProgramOutline } from './baseline.js';
+import { compare, type Growth } from './growth.js';
+import { largestFirst, summaryRow, sumOf } from './limit.js';
+import { partKeys } from './part-keys.js';
+import { addPortions } from './portions.js';
+import type { TopRequest } from './request.js';
+import { RowNamer } from './row-namer.js';
+import { findRows } from './rows.js';
+import { pairFiles } from './same-files.js';
+import { programWarnings } from './snapshot-warnings.js';
+import type { DetailedTopReport, DetailedTopRow } from './top-report.js';
+
+/** Works out what each holder in a heap retains. */
+export async function measure(index: HeapIndex, options: WaitOptions): Promise<Measurement> {
+  const message = 'Measuring the heap';
+  const deadline = new FileDeadline(options, message);
+  let done = 0;
+  const advance = (): Promise<void> => {
+    options.onProgress?.({ stage: 'snapshot', message, done: done++, total: MEASURING_STEPS + 2 });
+    return deadline.yieldToEventLoop();
+  };
+  await advance();
+  const engine = holderEngine(index);
+  const steps = measureHeap(engine.retention);
+  for (;;) {
+    await advance();
+    const step = steps.next();
+    if (step.done) return new Measurement(engine, step.value);
+  }
+}
+
+/** One heap, divided among its holders. */
+export class Measurement {
+  readonly #engine: HolderEngine;
+  readonly #sizes: HeapSizes;
+  readonly #program: ProgramOutline;
+  readonly #totalBytes: number;
+
+  constructor(engine: HolderEngine, sizes: HeapSizes) {
+    this.#engine = engine;
+    this.#sizes = sizes;
+    this.#program = outlineOf(sizes.origins);
+    this.#totalBytes = sumOf(sizes.parts).bytes;
+  }
+
+  baseline(): Baseline {
+    const { parts } = this.#sizes;
+    const keys = partKeys(this.#engine.retention.graph, parts);
+    const keyOf = ({ id }: { id: number }): string => keys[id] as string;
+    const namer = new RowNamer(this.#engine);
+    const outermost = findRows(this.#sizes, undefined, { splits: false }).filter(
+      ({ kind }) => kind === 'holder',
+    );
+    const largest = outermost.sort(largestFirst).slice(0, LIMITS.defaultTopRows);
+    return {
+      parts: new Map(
+        parts.map((part) => [
+          keyOf(part),
+          { parentKey: part.parent && keyOf(part.parent), bytes: part.bytes, count: part.count },
+        ]),
+      ),
+      largest: new Map(largest.map(({ part }) => [keyOf(part), namer.name(part)])),
+      program: this.#program,
+      totalBytes: this.#totalBytes,
+    };
+  }
+
+  /** The rows, in no order. Naming a holder may mean parsing its file, so only the first `limit` are named. */
+  report(
+    { limit = LIMITS.defaultTopRows, withPortions }: TopRequest,
+    baseline?: Baseline,
+  ): DetailedTopReport {
+    const { growths, goneRows = [], warnings = [] } = baseline ? this.#compare(baseline) : {};
+    const rows = findRows(this.#sizes, growths, { splits: true });
+    const holders = rows.filter(({ kind }) => kind === 'holder').sort(largestFirst);
+    const rest = holders.splice(limit);
+    const namer = new RowNamer(this.#engine);
+    const listed = new Map(
+      [...holders, ...rows.filter(({ kind }) => kind !== 'holder')].map((row) => {
+        const { kind, part } = row;
+        const amounts = sumOf([row]);
+        const detailed: DetailedTopRow =
+          kind === 'holder'
+            ? { ...namer.name(part), kind, ...amounts, portions: [] }
+            : summaryRow(kind, amounts);
+        return [row, detailed];
+      }),
+    );
+    if (withPortions) addPortions(this.#engine, this.#sizes, namer, listed);
+    return {
+      rows: [...listed.values(), ...goneRows, ...(rest.length > 0 ? [summaryRow('rest', sumOf(rest))] : [])],
+      totalBytes: this.#totalBytes,
+      warnings,
+    };
+  }
+
+  #compare(baseline: Baseline): { growths?: Growth[]; goneRows?: DetailedTopRow[]; warnings?: Warning[] } {
+    const { parts } = this.#sizes;
+    const earlierFiles = pairFiles(baseline.program.files, this.#program.files);
+    const keys = partKeys(this.#engine.retention.graph, parts, baseline, earlierFiles);
+    const { growths, gone } = compare(parts, keys, baseline);
+    const goneRows = [...gone].map(([key, growth]): DetailedTopRow => {
+      const [named, amounts] = [baseline.largest.get(key), { bytes: 0, count: 0, ...growth }];
+      return named ? { ...named, kind: 'holder', ...amounts, portions: [] } : summaryRow('rest', amounts);
+    });
+    return { growths, goneRows, warnings: programWarnings(baseline.program, this.#program, earlierFiles) };
+  }
+}
+
+function outlineOf(origins: readonly Origin[]): ProgramOutline {
+  const outline: ProgramOutline = { variables: new Map(), files: new Set() };
+  for (const { file, name, isProgramVariable } of origins.flatMap(({ names }) => names)) {
+    if (file === null) continue;
+    outline.files.add(file);
+    if (ownerOf(file) !== 'program') continue;
+    const names = outline.variables.get(file) ?? new Set();
+    outline.variables.set(file, isProgramVariable ? names.add(name) : names);
+  }
+  return outline;
+}
