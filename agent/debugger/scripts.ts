@@ -1,7 +1,7 @@
-import { isDependency } from '../../src/resolve/naming-rule.js';
 import { isInternal } from '../../src/source/autoname-code.js';
-import { readLocalFiles, textOnDisk } from '../../src/source/disk.js';
+import { endsWithMapComment, readLocalFiles, textOnDisk } from '../../src/source/disk.js';
 import { type ListedScript, listedScript } from '../../src/source/listed-script.js';
+import { isDependency, isEvaluatedModule } from '../../src/source/paths.js';
 import { Script } from '../../src/source/script.js';
 import type { ScriptCache } from '../../src/source/script-cache.js';
 import { runAsync } from '../../src/steps.js';
@@ -10,9 +10,9 @@ import type { Deadline } from '../protocol/deadline.js';
 import { isRefusal } from '../protocol/session.js';
 import type { RemoteSearch } from './remote-search.js';
 
-/** Whether a script is a file of the program itself, and not a dependency, Node's, or evaluated code. */
-export function isProgramScript({ url }: ListedScript): boolean {
-  return url !== '' && !isInternal(url) && !isDependency(url);
+/** Whether a script is a file of the program itself, and not a dependency, Node's, or evaluated code with no map. */
+export function isProgramScript({ url, hasMap }: ListedScript): boolean {
+  return (url !== '' || hasMap) && !isInternal(url) && !isDependency(url);
 }
 
 /** The scripts of one thread, as far as the debugger has reported them. */
@@ -29,6 +29,7 @@ export class Scripts {
       // Turning the debugger on again reports them all again.
       if (this.listed.has(event.scriptId)) return;
       const script = listedScript(event);
+      script.hasMap ||= isProgramScript(script) && endsWithMapComment(script.url);
       this.listed.set(script.scriptId, script);
       for (const listener of this.#listeners) listener(script);
     });
@@ -73,9 +74,18 @@ export class Scripts {
       const near = local === undefined ? [] : readLocalFiles(urls);
       return urls.every((_, index) => typeof near[index] === 'string') ? near : remote.ask('readFiles', urls);
     };
-    const script = await runAsync(Script.load(listed, text, readFiles));
+    const script = await runAsync(Script.load({ ...listed, near: this.#bundleOf(listed) }, text, readFiles));
     this.#cache.add(listed.key, script);
     await remote.allowForParsing(script.size);
     return script;
+  }
+
+  /** The program's last file before an evaluated module, which is taken for the bundle that evaluated it. */
+  #bundleOf({ url, scriptId }: ListedScript): string | undefined {
+    if (!isEvaluatedModule(url)) return undefined;
+    const files = [...this.listed.values()].filter(
+      (script) => isProgramScript(script) && script.url.startsWith('file:'),
+    );
+    return files.findLast((script) => Number(script.scriptId) < Number(scriptId))?.url;
   }
 }

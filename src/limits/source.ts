@@ -22,6 +22,6 @@ export const SOURCE_LIMITS = {
   cachedScripts: 1_000,
   /** Lines after one with no code in which the next statement is looked for. */
   lineSlack: 30,
-  /** Breakpoints for one line of one script. A minified line has any number of functions. */
-  breakpointsPerLine: 20,
+  /** Functions on one line that are watched at once. Each runs unoptimised meanwhile. More need a column. */
+  breakpointsPerLine: 500,
 } as const;

@@ -1,8 +1,9 @@
 import { builtin } from '../builtins.js';
 import { LIMITS } from '../limits.js';
+import { traceIgnored } from '../trace.js';
+import { mapReference } from './maps/reference.js';
 import { urlOf } from './paths.js';
-import type { ScriptInfo } from './script.js';
-import { withoutBom } from './source-file.js';
+import { pathOfUrl, withoutBom } from './source-file.js';
 
 /**
  * Reads regular files by `file:` URL, up to `maxBytes` in all. It also runs inside a remote target, so it uses nothing but its
@@ -33,10 +34,36 @@ export function readLocalFiles(urls: string[]): (string | null)[] {
 }
 
 /** The script's text, if the file of that name on this machine is the very code that runs. */
-export function textOnDisk({ url, hash }: Pick<ScriptInfo, 'url' | 'hash'>): string | undefined {
+export function textOnDisk({ url, hash }: { url: string; hash: string }): string | undefined {
   const [text] = readLocalFiles([urlOf(url)]);
   if (typeof text !== 'string' || !process.versions.openssl) return undefined;
   const matches = (form: string): boolean =>
     builtin('crypto').createHash('sha256').update(form).digest('hex') === hash;
   return [...new Set([text, withoutBom(text)])].find(matches);
+}
+
+/** The end of a file in which a comment that names its map is looked for. */
+const TAIL_BYTES = 1024;
+
+/** Whether a local file ends with a form of the `sourceMappingURL` comment that ECMA-426 allows but V8 ignores. */
+export function endsWithMapComment(url: string): boolean {
+  const fs = builtin('fs');
+  const path = pathOfUrl(url);
+  const tail = Buffer.alloc(TAIL_BYTES);
+  try {
+    const stats = builtin('path').isAbsolute(path) ? fs.statSync(path, { throwIfNoEntry: false }) : undefined;
+    if (!stats?.isFile()) return false;
+    const descriptor = fs.openSync(path, 'r');
+    try {
+      const length = fs.readSync(descriptor, tail, 0, TAIL_BYTES, Math.max(0, stats.size - TAIL_BYTES));
+      // An inline map is longer than the tail, which is then all Base64.
+      const text = tail.toString('utf8', 0, length);
+      return mapReference(text) !== undefined || /^[\w+/=]{512,}\s*(\*\/)?\s*$/.test(text);
+    } finally {
+      fs.closeSync(descriptor);
+    }
+  } catch (error) {
+    traceIgnored('reading the end of a script', error);
+    return false;
+  }
 }

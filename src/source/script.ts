@@ -107,6 +107,7 @@ export class Script {
   positionOf(offset: number): Position | null {
     const { map, generated } = this;
     if (!map || map.isStaleAt(offset)) return { file: generated, offset };
+    if (this.isUnmappedFunctionAt(offset)) return null;
     const routine = generated.outline && scopeAt(generated.outline, offset).owner;
     const origin = map.originOf(offset) ?? (routine ? map.originOf(routine.start) : undefined);
     if (!origin) return routine?.kind === 'top' ? { file: generated, offset } : null;
@@ -125,6 +126,13 @@ export class Script {
     const host = routine && routine.kind !== 'top' ? this.positionOf(routine.start) : null;
     const isFunction = host?.file.outline && scopeAt(host.file.outline, host.offset + 1).owner.kind !== 'top';
     return [...new Set([this.positionOf(offset)?.file ?? generated, ...(isFunction ? [host.file] : [])])];
+  }
+
+  /** Whether the offset is in a function of which the map says nothing. */
+  isUnmappedFunctionAt(offset: number): boolean {
+    const { map, generated } = this;
+    const routine = map && generated.outline && scopeAt(generated.outline, offset).owner;
+    return map !== null && routine !== null && routine.kind !== 'top' && !map.describes(routine);
   }
 
   /** The file that the code at an offset came from. This parses nothing. */

@@ -96,8 +96,10 @@ function notRun(
     return new AutonameError(code, `${place.label} did not run${how} ${when}. ${next}`);
   }
   const [problem] = watches.flatMap(({ mapProblems }) => [...mapProblems]);
-  const next = problem
-    ? `The source map of ${problem}: build again, or give the generated file and line.`
-    : 'Check the path: its last segments are enough, and a compiled file needs its source map.';
+  if (problem) {
+    const message = `No script or usable source map named ${place.file} ${when}. It may be in one whose map is of no use: the source map of ${problem}. Build again with source maps, or give the generated file and line.`;
+    return new AutonameError('no-such-file', message);
+  }
+  const next = 'Check the path: its last segments are enough, and a compiled file needs its source map.';
   return new AutonameError('no-such-file', `No file ${place.file} was loaded ${when}. ${next}`);
 }

@@ -14,7 +14,7 @@ export interface LineBreakpointPlan {
   expression: InFrame | undefined;
   condition: InFrame | undefined;
   /** Decides whether a pause here counts. A promise means that it does not, and holds the pause meanwhile. */
-  admit(callFrames: CallFrames): boolean | Promise<void>;
+  admit(callFrames: CallFrames, pause: Pause): boolean | Promise<void>;
   onCapture(session: ThreadSession, finish: () => Promise<Capture>, callFrames: CallFrames): void;
   onFailure(error: unknown): void;
 }
@@ -63,7 +63,7 @@ export class LineBreakpoint {
   /** `isChecked` if V8 has found the condition true. */
   handleHit(callFrames: CallFrames, pause: Pause, isChecked: boolean): Promise<void> | undefined {
     const { admit, condition, expression, onCapture } = this.#plan;
-    const admitted = this.#breakpoint !== undefined && admit(callFrames);
+    const admitted = this.#breakpoint !== undefined && admit(callFrames, pause);
     if (admitted !== true) return admitted || undefined;
     const session = this.#sessions.next;
     if (!session)

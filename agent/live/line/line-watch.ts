@@ -1,31 +1,34 @@
 import { AutonameError } from '../../../src/errors.js';
-import { isDependency } from '../../../src/resolve/naming-rule.js';
 import type { Warning } from '../../../src/results.js';
+import { isInternal } from '../../../src/source/autoname-code.js';
 import type { ListedScript } from '../../../src/source/listed-script.js';
+import { isDependency } from '../../../src/source/paths.js';
 import { pathOfUrl } from '../../../src/source/source-file.js';
-import { ignored } from '../../../src/trace.js';
-import type { CallFrames } from '../../debugger/breakpoints.js';
+import { ignored, traceIgnored } from '../../../src/trace.js';
+import type { Breakpoint, CallFrames, Pause } from '../../debugger/breakpoints.js';
 import { FOREIGN } from '../../debugger/pauses.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
+import { hasCode } from '../../protocol/failures.js';
 import { isRefusal } from '../../protocol/session.js';
 import type { Expression } from '../subject/expression.js';
 import { ThreadState } from '../thread-state.js';
-import {
-  type BreakpointSite,
-  breakpointSitesIn,
-  checkSlide,
-  matchesAmong,
-  noSuchLine,
-} from './breakpoint-sites.js';
+import { type BreakpointSite, breakpointSitesIn, checkSlide, noSuchLine } from './breakpoint-sites.js';
 import type { CaptureSessions } from './capture-sessions.js';
 import type { Hits } from './hits.js';
 import { LineBreakpoint, type LineBreakpointPlan } from './line-breakpoint.js';
+import { isBundled, isCompiled, matchesAmong } from './matches.js';
 import { escapeRegex, type Place } from './place.js';
+import { ScriptLoadBreakpoints } from './script-load-breakpoints.js';
 
 export interface LineRequest {
   place: Place;
   expression: Expression | undefined;
   condition: Expression | undefined;
+}
+
+interface PlacedBreakpoint {
+  where: BreakpointSite;
+  breakpoint: LineBreakpoint;
 }
 
 /** Waits for one thread to run a line, in a file that may not be loaded yet. */
@@ -41,7 +44,14 @@ export class LineWatch {
   readonly #hits: Hits;
   readonly #captureSessions: CaptureSessions;
   #reject: (error: unknown) => void = () => {};
-  #breakpoints: LineBreakpoint[] = [];
+  readonly #scriptLoads: ScriptLoadBreakpoints;
+  /** The breakpoints in scripts that have been read. */
+  readonly #placed: PlacedBreakpoint[] = [];
+  /** The breakpoint for a file that is not loaded yet. */
+  #byUrl: LineBreakpoint | undefined;
+  #atEvaluated: Breakpoint | undefined;
+  /** The file is not loaded yet, or another bundle with a copy of it may still come. */
+  #awaitsScripts = true;
   readonly #onScriptLoad = (): Promise<void> => this.#readNew();
   #unread: ListedScript[] = [];
   #reading: Promise<void> = Promise.resolve();
@@ -53,6 +63,7 @@ export class LineWatch {
     this.#captureSessions = captureSessions;
     this.#session = session;
     this.#request = request;
+    this.#scriptLoads = ScriptLoadBreakpoints.of(session.thread);
     this.failure = new Promise((_, reject) => {
       this.#reject = reject;
     });
@@ -62,87 +73,114 @@ export class LineWatch {
 
   /** Resolves once the line can't run unnoticed. */
   async start(): Promise<void> {
-    const { scripts, scriptLoads } = this.#session.thread;
+    const { thread, deadline } = this.#session;
     const { place, expression, condition } = this.#request;
-    this.#stopListening = scripts.onNew((listed) => this.#note(listed));
-    if (await this.#armAmong([...scripts.listed.values()])) return;
+    this.#stopListening = thread.scripts.onNew((listed) => this.#note(listed));
+    await this.#armAmong([...thread.scripts.listed.values()]);
+    if (!this.#awaitsScripts) return;
 
-    if (!this.#isStopped) await scriptLoads.guard(this.#session, this.#onScriptLoad, place.namesDependency);
-    if (this.#isStopped || this.#breakpoints.length > 0) return this.#stopWaitingForFile();
+    await this.#scriptLoads.add(this.#session, this.#onScriptLoad, place.namesDependency);
+    if (!this.#awaitsScripts) return;
+    // Node's loader never sees a module that webpack evaluates, so such a module is held at its first statement.
+    const atEvaluated = thread.pauses.breakpoints.add(
+      { urlRegex: place.evaluatedUrlRegex, lineNumber: 0, columnNumber: 0 },
+      (callFrames, pause) => this.#readAndOffer(callFrames, pause),
+    );
+    this.#atEvaluated = atEvaluated;
     // V8 sets this one by itself when a file with no map is loaded, so that needs no pause and no parsing.
-    const breakpoint = this.#breakpoint((callFrames) => this.#warningsAt(callFrames), {
-      place: { urlRegex: place.urlRegex, lineNumber: place.line, columnNumber: place.column ?? 0 },
-      expression: expression && { expression, code: expression.code },
-      condition: condition && { expression: condition, code: condition.code },
-      admit: (callFrames) => !this.#scriptOf(callFrames)?.hasMap || this.#readNew(),
-    });
-    this.#breakpoints = [breakpoint];
-    await this.#session.deadline.race(breakpoint.arm());
+    if (this.#placed.length === 0) {
+      this.#byUrl = this.#breakpoint((callFrames) => this.#warningsAt(callFrames), {
+        place: { urlRegex: place.urlRegex, lineNumber: place.line, columnNumber: place.column ?? 0 },
+        expression: expression && { expression, code: expression.code },
+        condition: condition && { expression: condition, code: condition.code },
+        admit: (callFrames, pause) =>
+          !this.#scriptOf(callFrames)?.hasMap || this.#readAndOffer(callFrames, pause),
+      });
+    }
+    await deadline.race(Promise.all([atEvaluated.armed, this.#byUrl?.arm()]));
   }
 
   stop(): void {
     this.#isStopped = true;
     this.#disarm();
-    this.#stopWaitingForFile();
+    this.#stopAwaitingScripts();
+  }
+
+  get #breakpoints(): LineBreakpoint[] {
+    return [...this.#placed.map(({ breakpoint }) => breakpoint), ...(this.#byUrl ? [this.#byUrl] : [])];
   }
 
   #disarm(): void {
     for (const breakpoint of this.#breakpoints) breakpoint.disarm();
   }
 
-  #stopWaitingForFile(): void {
+  #stopAwaitingScripts(): void {
+    this.#awaitsScripts = false;
     this.#stopListening();
-    this.#session.thread.scriptLoads.leave(this.#onScriptLoad);
+    this.#atEvaluated?.remove();
+    this.#scriptLoads.remove(this.#onScriptLoad);
   }
 
   #note(listed: ListedScript): void {
     const { place } = this.#request;
     const path = pathOfUrl(listed.url);
-    if (listed.hasMap) {
+    if (isCompiled(listed)) {
       this.#unread.push(listed);
       void this.#readNew();
-    } else if (place.matches(path) && !this.#session.thread.scripts.isInternal(listed.scriptId)) {
+    } else if (this.#placed.length === 0 && !isInternal(listed.url) && place.matches(path)) {
       const isMeant = place.namesDependency || !isDependency(path);
       if (listed.lineCount > place.line) this.hasFile = true;
       else if (isMeant) this.#reject(noSuchLine(place, path, listed.lineCount));
-      if (isMeant) this.#stopWaitingForFile();
+      // `start` may not have set the breakpoint that V8 places by itself yet.
+      if (isMeant && this.#byUrl) this.#stopAwaitingScripts();
     }
   }
 
   /** Resolves once the maps of all the scripts reported so far have been read. */
   #readNew(): Promise<void> {
-    this.#reading = this.#reading
-      .then(async () => void (await this.#armAmong(this.#unread.splice(0))))
-      .catch(this.#reject);
+    this.#reading = this.#reading.then(() => this.#armAmong(this.#unread.splice(0))).catch(this.#reject);
     return this.#reading;
   }
 
-  async #armAmong(scripts: readonly ListedScript[]): Promise<boolean> {
+  /** For a pause in a script that was not read yet. The line may turn out to be just where it has stopped. */
+  async #readAndOffer(callFrames: CallFrames, pause: Pause): Promise<void> {
+    await this.#readNew();
+    const placed = this.#placed.find(({ where }) => isAt(where, callFrames, 'column'));
+    await placed?.breakpoint.handleHit(callFrames, pause, false);
+  }
+
+  async #armAmong(scripts: readonly ListedScript[]): Promise<void> {
     const session = this.#session;
     const { place, expression, condition } = this.#request;
-    const matches = this.#isStopped ? [] : await matchesAmong(session, place, scripts, this.mapProblems);
-    if (matches.length === 0) return false;
-    const breakpointSites = await breakpointSitesIn(session, place, matches, [
-      ...(expression?.names ?? []),
-      ...(condition?.names ?? []),
-    ]);
-    const breakpoints = breakpointSites.map((breakpointSite) => this.#breakpointAt(breakpointSite));
-    if (this.#isStopped) return true;
+    const unseen = scripts.filter(({ key }) => !this.#placed.some(({ where }) => where.listed.key === key));
+    const matches = this.#isStopped ? [] : await matchesAmong(session, place, unseen, this.mapProblems);
+    if (matches.length === 0) return;
+    const names = [...(expression?.names ?? []), ...(condition?.names ?? [])];
+    const added = await breakpointSitesIn(session, place, matches, names)
+      .then((sites) => this.#breakpointsAt(sites))
+      .catch((error: unknown) => {
+        // A later bundle may have only a part of the file.
+        if (this.#placed.length === 0 || !hasCode(error, 'no-such-line', 'optimized-out')) throw error;
+        traceIgnored('placing a breakpoint in another copy of the file', error);
+        return [];
+      });
+    if (this.#isStopped || !this.#hits.wantsMore) return;
     this.hasFile = true;
-    const earlier = this.#breakpoints;
-    this.#breakpoints = breakpoints;
-    const arming = Promise.all(breakpoints.map((breakpoint) => breakpoint.arm()));
+    this.#placed.push(...added);
+    const arming = Promise.all(added.map(({ breakpoint }) => breakpoint.arm()));
     // In this order, so that at no moment can the line run unnoticed.
-    for (const breakpoint of earlier) breakpoint.disarm();
-    this.#stopWaitingForFile();
+    this.#byUrl?.disarm();
+    this.#byUrl = undefined;
+    if (!matches.some(isBundled)) this.#stopAwaitingScripts();
     await session.deadline.race(arming);
 
     const held = await session.deadline.race(session.thread.pauses.foreign());
-    const index = breakpointSites.findIndex(
-      (breakpointSite) => held !== undefined && isAt(breakpointSite, held),
-    );
-    if (held) breakpoints[index]?.handleHit(held, FOREIGN, false);
-    return true;
+    if (held)
+      added.find(({ where }) => isAt(where, held, 'line'))?.breakpoint.handleHit(held, FOREIGN, false);
+  }
+
+  #breakpointsAt(sites: readonly BreakpointSite[]): PlacedBreakpoint[] {
+    return sites.map((where) => ({ where, breakpoint: this.#breakpointAt(where) }));
   }
 
   #breakpointAt({ listed, site, path, line }: BreakpointSite): LineBreakpoint {
@@ -151,7 +189,7 @@ export class LineWatch {
     if (condition && !test) {
       throw new AutonameError(
         'optimized-out',
-        `A variable of the condition ${condition.label} is not defined at that line, or a minifier has removed it. Use one that the line itself uses.`,
+        `A variable of the condition ${condition.label} is not defined at that line, or the source map does not lead to it, as when a minifier has removed it. Use one that the line itself uses.`,
       );
     }
     const at = site.script.placeOf(site.offset);
@@ -179,7 +217,7 @@ export class LineWatch {
         if (!isRefusal(error) || this.#isStopped) this.#reject(error);
         else for (const breakpoint of this.#breakpoints) breakpoint.arm();
       });
-      this.#stopWaitingForFile();
+      if (!this.#hits.wantsMore || this.#byUrl) this.#stopAwaitingScripts();
       if (!this.#hits.wantsMore) this.#disarm();
       this.#captureSessions.advance();
     };
@@ -212,9 +250,14 @@ export class LineWatch {
   }
 }
 
-function isAt({ listed, site }: BreakpointSite, [top]: CallFrames): boolean {
-  return (
-    top?.location.scriptId === listed.scriptId &&
-    top.location.lineNumber === site.script.placeOf(site.offset).line
-  );
+/** Somebody else's breakpoint may be anywhere on the line, unless that is a minified one. */
+function isAt({ listed, site }: BreakpointSite, [top]: CallFrames, precision: 'line' | 'column'): boolean {
+  if (top?.location.scriptId !== listed.scriptId) return false;
+  const { script, offset } = site;
+  const { lineNumber: line, columnNumber: column = 0 } = top.location;
+  const paused = script.offsetOf({ line, column }) ?? -1;
+  if (precision === 'column' || paused === offset) return paused === offset;
+  const [here, there] = [paused, offset].map((at) => script.map?.originOf(at));
+  const isSameLine = here?.source === there?.source && here?.place.line === there?.place.line;
+  return line === script.placeOf(offset).line && isSameLine;
 }

@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
-import { isDependency } from '../../../src/resolve/naming-rule.js';
-import { pathOfUrl } from '../../../src/source/source-file.js';
+import { readLocalFiles } from '../../../src/source/disk.js';
+import { isDependency, urlOf } from '../../../src/source/paths.js';
+import { pathOfUrl, withoutBom } from '../../../src/source/source-file.js';
 import { printable } from '../../report/path-text.js';
 
 function segmentsOf(path: string): string[] {
@@ -9,6 +10,10 @@ function segmentsOf(path: string): string[] {
     .normalize('NFC')
     .split(/[\\/]/)
     .filter((segment) => segment !== '' && segment !== '.');
+}
+
+function endsWith(segments: readonly string[], end: readonly string[]): boolean {
+  return end.every((segment, index) => segment === segments.at(index - end.length));
 }
 
 export function escapeRegex(text: string): string {
@@ -41,6 +46,8 @@ export class Place {
   readonly #spellings: string[][];
   /** It is a file of the program's on this machine, so a dependency's file of that name is not meant. */
   readonly #isProgramFile: boolean;
+  /** The absolute path, if one was given or the file is on this machine. */
+  readonly #absolute: string | undefined;
 
   constructor(at: string) {
     const [, file, line, column] = /^(.+?):([1-9]\d{0,8})(?::([1-9]\d{0,8}))?$/s.exec(at) ?? [];
@@ -58,6 +65,7 @@ export class Place {
     const path = segmentsOf(given).includes('..') && !isAbsolute(given) ? resolve(given) : given;
     this.#spellings = [path, ...(real ? [real] : [])].map(segmentsOf);
     this.namesDependency = isDependency(given) || isDependency(real ?? null);
+    this.#absolute = real ?? (isAbsolute(given) ? given : undefined);
     this.#isProgramFile = real !== undefined && !this.namesDependency;
   }
 
@@ -66,18 +74,31 @@ export class Place {
     return this.#spellings[0]?.at(-1)?.replace(/(?<=.)\..*/, '') ?? '';
   }
 
-  matches(path: string | null): boolean {
+  /** `text` is that of a map's source, whose path may be known only from the project's folder down. */
+  matches(path: string | null, text?: string): boolean {
     if (path === null || (this.#isProgramFile && isDependency(path))) return false;
     const segments = segmentsOf(path);
-    return this.#spellings.some((wanted) =>
-      wanted.every((segment, index) => segment === segments.at(index - wanted.length)),
-    );
+    if (this.#spellings.some((wanted) => endsWith(segments, wanted))) return true;
+    const known = segments.filter((segment) => segment !== '..');
+    if (!this.#absolute || isAbsolute(path) || !endsWith(segmentsOf(this.#absolute), known)) return false;
+    const [here] = readLocalFiles([urlOf(this.#absolute)]);
+    return here && text ? withoutBom(here) === withoutBom(text) : known.length > 1;
+  }
+
+  /** Whether the place names this very file, and not just a path that ends the same way. */
+  isExactly(path: string): boolean {
+    return path === this.#absolute;
+  }
+
+  /** For V8: the URLs of the modules that webpack evaluates for a file of this name. */
+  get evaluatedUrlRegex(): string {
+    return `^webpack(?:-internal)?:.*/${segmentPattern(this.#spellings[0]?.at(-1) ?? '')}(?:\\?.*)?$`;
   }
 
   /** What `matches` does, for V8 to apply to the URLs of scripts. */
   get urlRegex(): string {
     const endings = this.#spellings.map((segments) => segments.map(segmentPattern).join('[\\\\/]'));
     const exclusion = this.#isProgramFile ? '(?!.*node_modules)' : '';
-    return `^(?!node:)${exclusion}(?:.*[\\\\/])?(?:${endings.join('|')})(?:[?#].*)?$`;
+    return `^(?!node:|webpack(?:-internal)?:)${exclusion}(?:.*[\\\\/])?(?:${endings.join('|')})(?:[?#].*)?$`;
   }
 }

@@ -1,12 +1,17 @@
+import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../../src/limits.js';
 import type { Range, Scope } from '../../../src/source/outline/model.js';
 import type { Script } from '../../../src/source/script.js';
+import { traceIgnored } from '../../../src/trace.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import { isRefusal } from '../../protocol/session.js';
 
+/** V8 lists no more places than this in one answer. */
+const PLACES_PER_ANSWER = 1000;
+
 /**
- * The positions in a range at which V8 can stop, in order. Once Node 24 or 26 has collected a CommonJS file's top
- * level, it finds none in a range that no one function covers, so then each function is asked for by itself.
+ * The positions at which V8 can stop in the code of a range, in order. Once Node 24 or 26 has collected a CommonJS
+ * file's top level, it finds none in a range that no one function covers, so then each function is asked for by itself.
  */
 export async function stopsIn(
   session: ThreadSession,
@@ -14,33 +19,43 @@ export async function stopsIn(
   script: Script,
   range: Range,
 ): Promise<number[]> {
-  const location = (offset: number): { scriptId: string; lineNumber: number; columnNumber: number } => {
-    const { line, column } = script.placeOf(offset);
+  const { text, outline } = script.generated;
+  const location = (offset: number): Protocol.Debugger.Location => {
+    const { line, column } = script.placeOf(Math.min(offset, text.length));
     return { scriptId, lineNumber: line, columnNumber: column };
   };
+  // V8 stops for a `return` just after its statement, which in minified code is where the next one starts.
+  const isInRange = (offset: number, type: string | undefined): boolean => {
+    const isAtOffset = range.start <= offset && offset < range.end;
+    if (type !== 'return' || /\s/.test(text[offset - 1] ?? ' ')) return isAtOffset;
+    return (range.start < offset && offset <= range.end) || (isAtOffset && text[offset] === '}');
+  };
   const ask = async (start: number, restrictToFunction: boolean): Promise<number[]> => {
+    const request = { start: location(start), end: location(range.end + 1), restrictToFunction };
     const { locations } = await session
-      .send('Debugger.getPossibleBreakpoints', {
-        start: location(start),
-        end: location(range.end),
-        restrictToFunction,
-      })
+      .send('Debugger.getPossibleBreakpoints', request)
       .catch((error: unknown) => {
-        if (isRefusal(error)) return { locations: [] };
-        throw error;
+        if (!isRefusal(error)) throw error;
+        traceIgnored('listing the places to stop at', error);
+        return { locations: [] };
       });
-    return locations.flatMap(
-      ({ lineNumber, columnNumber = 0 }) => script.offsetOf({ line: lineNumber, column: columnNumber }) ?? [],
+    const offsets = locations.map(
+      ({ lineNumber, columnNumber = 0 }) => script.offsetOf({ line: lineNumber, column: columnNumber }) ?? -1,
     );
+    const found = offsets.filter((offset, index) => isInRange(offset, locations[index]?.type));
+    const next = (offsets.at(-1) ?? -1) + 1;
+    const hasMore = locations.length >= PLACES_PER_ANSWER && next > start;
+    return hasMore ? [...found, ...(await ask(next, restrictToFunction))] : found;
   };
 
   const stops = await ask(range.start, false);
-  const top = script.generated.outline?.top;
-  const borders = stops.length === 0 && top ? bordersIn(top, range) : [];
-  if (borders.length === 0) return stops;
-  const starts = [range.start, ...borders].slice(0, LIMITS.commandsPerFlight);
-  const found = await Promise.all(starts.map((start) => ask(start, true)));
-  return [...new Set(found.flat())].sort((a, b) => a - b);
+  const borders = stops.length === 0 && outline ? bordersIn(outline.top, range) : [];
+  const starts = borders.length === 0 ? [] : [range.start, ...borders];
+  while (starts.length > 0) {
+    const batch = starts.splice(0, LIMITS.commandsPerFlight);
+    stops.push(...(await Promise.all(batch.map((start) => ask(start, true)))).flat());
+  }
+  return [...new Set(stops)].sort((a, b) => a - b);
 }
 
 /** The positions in a range that are just inside a function, or just after one. */

@@ -77,6 +77,21 @@ export class SourceMap {
     return origin && (this.#copiedTo(origin, offset) ?? origin);
   }
 
+  /**
+   * Whether the map says where a function came from. The mapping before a function covers it too, but counts only
+   * if the source has the same text, or if the map is one that gives whole lines.
+   */
+  describes({ start, end }: Range): boolean {
+    const index = this.mappings.indexAt(end - 1);
+    if (index >= 0 && this.mappings.startOf(index) > start) return true;
+    const origin = this.originOf(end - 1);
+    if (!origin?.source.file || origin.offset === undefined || origin.from === end - 1)
+      return origin !== undefined;
+    const stretch = origin.source.file.text.slice(origin.offset, origin.offset + LIMITS.stretchChars);
+    const isWholeLine = this.generated.lines.placeOf(origin.from).column === 0;
+    return isWholeLine || (origin.from === start && /^(async\b|function\b|\(|[\w$]+\s*=>)/.test(stretch));
+  }
+
   /** The origins of the entries that start in a range of the script. */
   *originsIn({ start, end }: Range): Generator<Origin> {
     const { mappings } = this;
