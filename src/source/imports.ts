@@ -8,9 +8,11 @@ import { isDependency, stemOf } from './paths.js';
 import type { Script } from './script.js';
 import { pathOfUrl, type SourceFile } from './source-file.js';
 
+type Listed = Pick<ListedScript, 'scriptId' | 'url' | 'hasMap'>;
+
 /** The scripts that a thread has loaded. */
 export interface LoadedScripts {
-  listed(): Iterable<ListedScript>;
+  listed(): Iterable<Listed>;
   script(scriptId: string): Answer<Script | null>;
 }
 
@@ -104,7 +106,7 @@ class ImportSearch {
     });
     // Only a bundler puts a file into a script of another name.
     const isBundle = script.map !== null && stemOf(script.generated.path ?? '') !== stemOf(file.path);
-    const isChunk = ({ url, hasMap }: ListedScript): boolean => hasMap && !isDependency(url);
+    const isChunk = ({ url, hasMap }: Listed): boolean => hasMap && !isDependency(url);
     for (const group of [
       named,
       isBundle || (script.map?.sources.length ?? 0) > 1 ? listed.filter(isChunk) : [],

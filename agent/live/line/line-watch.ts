@@ -52,6 +52,8 @@ export class LineWatch {
   #atEvaluated: Breakpoint | undefined;
   /** The file is not loaded yet, or another bundle with a copy of it may still come. */
   #awaitsScripts = true;
+  /** Two of these breakpoints may lead to one pause, which is one run. */
+  #lastRun: CallFrames | undefined;
   readonly #onScriptLoad = (): Promise<void> => this.#readNew();
   #unread: ListedScript[] = [];
   #reading: Promise<void> = Promise.resolve();
@@ -208,7 +210,8 @@ export class LineWatch {
   ): LineBreakpoint {
     const onCapture: LineBreakpointPlan['onCapture'] = (session, finish, callFrames) => {
       // Another thread has made the last run that was wanted.
-      if (!this.#hits.wantsMore) return;
+      if (!this.#hits.wantsMore || callFrames === this.#lastRun) return;
+      this.#lastRun = callFrames;
       const capturing = finish().then(
         async (capture) => new ThreadState(session, { ...capture, warnings: await warnings(callFrames) }),
       );
