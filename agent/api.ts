@@ -1,5 +1,6 @@
 import type { Report } from '../src/results.js';
 import type { DetailedReport } from './report/detailed-report.js';
+import type { DetailedTopReport, TopReport } from './top/top-report.js';
 
 /** The part of a chrome-remote-interface client that autoname uses. */
 export interface ProtocolClient {
@@ -69,13 +70,22 @@ export interface TopOptions extends WaitOptions {
 
 export interface Target extends AsyncDisposable {
   lookup(subject: Subject, options?: LookupOptions): Promise<Report>;
+  /** Says which variables hold the memory, and which are growing. It stops a live target for a heap snapshot. */
+  top(options?: TopOptions): Promise<TopReport>;
   /** Sends a protocol command on autoname's connection. Object ids in the reply are valid for `lookup`. */
   send<Result = unknown>(method: string, params?: object, options?: WaitOptions): Promise<Result>;
   /** Leaves the target as it was found. Safe to call twice. */
   close(): Promise<void>;
 }
 
+/** The options of `top`, and what only the command asks for. */
+export interface TopRequest extends TopOptions {
+  /** Also divide each row by property and by class, for the HTML page. */
+  withPortions?: boolean;
+}
+
 /** A target that relies on its arguments having been checked. */
 export interface Unchecked extends Pick<Target, 'send' | 'close'> {
   lookup(subject: Subject, options?: LookupOptions): Promise<DetailedReport>;
+  top(request?: TopRequest): Promise<DetailedTopReport>;
 }

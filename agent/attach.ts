@@ -1,9 +1,16 @@
 import { LIMITS } from '../src/limits.js';
 import { checkOptions } from '../src/options.js';
 import type { AttachOptions, Target, Unchecked } from './api.js';
-import { checkCommand, checkedSubject, checkLookupOptions, checkWaitOptions } from './arguments.js';
+import {
+  checkCommand,
+  checkedSubject,
+  checkLookupOptions,
+  checkTopOptions,
+  checkWaitOptions,
+} from './arguments.js';
 import { Deadline } from './protocol/deadline.js';
 import { publicReport } from './report/detailed-report.js';
+import { publicTopReport } from './top/top-report.js';
 
 const WAYS = ['pid', 'port', 'url', 'client', 'snapshot'];
 
@@ -31,6 +38,10 @@ export async function attach(options: AttachOptions): Promise<Target> {
     async lookup(subject, lookupOptions) {
       checkLookupOptions(lookupOptions);
       return publicReport(await target.lookup(checkedSubject(subject), lookupOptions));
+    },
+    async top(topOptions) {
+      checkTopOptions(topOptions);
+      return publicTopReport(await target.top(topOptions));
     },
     async send(method, params, sendOptions) {
       checkWaitOptions('send', sendOptions);

@@ -20,3 +20,4 @@ export type {
   WaitOptions,
 } from './api.js';
 export { attach } from './attach.js';
+export type { TopReport, TopRow, TopRowKind } from './top/top-report.js';

@@ -41,6 +41,8 @@ export type KnownWarningCode =
   | 'hits-cut'
   | 'more-holders'
   | 'snapshot-order'
+  | 'growth-unknown'
+  | 'wait-cut'
   | 'different-programs';
 
 /** Later releases may add codes, so any string is allowed. Editors still suggest the known ones. */

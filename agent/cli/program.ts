@@ -3,12 +3,14 @@ import { LIMITS } from '../../src/limits.js';
 import type { NameFlags } from './name.js';
 import type { RelayFlags } from './relay.js';
 import { EXIT } from './terminal.js';
+import type { TopFlags } from './top.js';
 
 const EXAMPLES = `
 Examples:
   autoname ps
   autoname name conn --pid 4242 --at src/db.ts:42
   autoname name --instances Pool --pid 4242
+  autoname top --pid 4242 --for 60
 
 Run \`autoname name --help\` for all the options.`;
 
@@ -31,6 +33,18 @@ Examples:
 
 Exit status: 0 something was named, 1 nothing was, 2 it failed.`;
 
+const TOP_EXAMPLES = `
+Examples:
+  What holds the memory of a process?
+    autoname top --pid 4242
+  What grows in a minute, in a cluster's primary and all its workers?
+    autoname top --pid 4242 --children --for 60
+  What grew between two heap snapshots, with a page for a bug report:
+    autoname top --snapshot late.heapsnapshot --since early.heapsnapshot --html leak.html
+
+Each snapshot of a live process stops it until the snapshot is done.
+Exit status: 0 a holder was found, 1 none was, 2 it failed.`;
+
 const RELAY_EXAMPLES = `
 Example:
   autoname relay --pid 4242 --listen 9230
@@ -46,6 +60,12 @@ function wholeNumber(least: number, most: number): (text: string) => number {
 function seconds(text: string): number {
   if (Number(text) > 0) return Number(text);
   throw new InvalidArgumentError('Give a number of seconds above 0.');
+}
+
+/** A timer can't wait longer than 2 ** 31 ms. */
+function waitSeconds(text: string): number {
+  if (seconds(text) * 1000 < 2 ** 31) return seconds(text);
+  throw new InvalidArgumentError('Give less than 24 days, in seconds.');
 }
 
 const pid = wholeNumber(1, 2 ** 31 - 1);
@@ -138,6 +158,29 @@ export async function run(argv: readonly string[]): Promise<number> {
     .addHelpText('after', NAME_EXAMPLES)
     .action(async (expression: string | undefined, flags: NameFlags) => {
       status = await (require('./name.js') as typeof import('./name.js')).name(expression, flags, launch);
+    });
+
+  const top = program
+    .command('top')
+    .description('list the variables that hold the most memory, or that are growing')
+    .usage('<target> [options] [-- node app.js]');
+  withSnapshot(withTarget(top, { takesSeveral: true }))
+    .optionsGroup('Options:')
+    .option('--since <file>', 'an earlier .heapsnapshot file to compare with')
+    .option('--for <seconds>', 'take two snapshots this far apart, and compare them', waitSeconds)
+    .option(
+      '--limit <N>',
+      `the most holders to list (default: ${LIMITS.defaultTopRows})`,
+      wholeNumber(1, 2 ** 31 - 1),
+    )
+    .option('--html <file>', 'also write a page with a treemap, which works offline')
+    .option('--force', 'take a snapshot even if memory looks short')
+    .option('--timeout <seconds>', "how long each snapshot may take (default: by the heap's size)", seconds)
+    .option('--kill', 'end a launched program once the answer is out')
+    .option('--json', 'print the report as JSON')
+    .addHelpText('after', TOP_EXAMPLES)
+    .action(async (flags: TopFlags) => {
+      status = await (require('./top.js') as typeof import('./top.js')).top(flags, launch);
     });
 
   const relay = program

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../src/limits.js';
 import { ScriptCache } from '../../src/source/script-cache.js';
 import { ignored } from '../../src/trace.js';
-import type { LookupOptions, Subject, Unchecked, WaitOptions } from '../api.js';
+import type { LookupOptions, Subject, TopRequest, Unchecked, WaitOptions } from '../api.js';
 import { Acknowledger } from '../debugger/acknowledger.js';
 import { Thread } from '../debugger/thread.js';
 import { WorkerPool } from '../debugger/worker-pool.js';
@@ -10,6 +10,7 @@ import type { Connection } from '../protocol/channel.js';
 import { Deadline } from '../protocol/deadline.js';
 import { closedByCaller, hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
+import type { DetailedTopReport } from '../top/top-report.js';
 import { lookUp } from './look-up.js';
 import { type Attachment, LookupSession } from './lookup-session.js';
 import { isTally, type LookupRequest, parseRequest } from './request.js';
@@ -61,6 +62,11 @@ export class LiveTarget implements Unchecked {
     return result.catch((error: unknown) => {
       throw this.#closing && !options.signal?.aborted && hasCode(error, 'aborted') ? closedByCaller() : error;
     });
+  }
+
+  async top(request: TopRequest = {}): Promise<DetailedTopReport> {
+    const { topOfProcess } = require('../top/of-process.js') as typeof import('../top/of-process.js');
+    return topOfProcess(this, request);
   }
 
   async send<Result>(method: string, params: object = {}, options: WaitOptions = {}): Promise<Result> {

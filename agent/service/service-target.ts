@@ -1,6 +1,6 @@
 import { AutonameError, messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
-import type { LookupOptions, Progress, Subject, Unchecked, WaitOptions } from '../api.js';
+import type { LookupOptions, Progress, Subject, TopRequest, Unchecked, WaitOptions } from '../api.js';
 import { LiveTarget } from '../live/live-target.js';
 import { parseRequest } from '../live/request.js';
 import { checkedPid } from '../process/connect.js';
@@ -10,6 +10,7 @@ import { currentSystem } from '../process/system/current.js';
 import { Deadline } from '../protocol/deadline.js';
 import { closedByCaller, hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
+import type { DetailedTopReport } from '../top/top-report.js';
 import { LineTurns } from './line-turns.js';
 import { findMembers } from './members.js';
 import {
@@ -77,6 +78,11 @@ export class ServiceTarget implements Unchecked {
         : target.answer(request, waiting);
     const outcome = await this.inTurn(answer, options, turns);
     return serviceReport(outcome, request.limit);
+  }
+
+  async top(request: TopRequest = {}): Promise<DetailedTopReport> {
+    const { topOfService } = require('../top/of-service.js') as typeof import('../top/of-service.js');
+    return topOfService({ inTurn: this.inTurn.bind(this), closed: this.#closing.signal }, request);
   }
 
   async send(): Promise<never> {

@@ -1,6 +1,7 @@
 import { AutonameError, messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Warning } from '../../src/results.js';
+import type { TopRequest } from '../api.js';
 import type { Thread } from '../debugger/thread.js';
 import type { HeapGraph } from '../heap/graph/heap-graph.js';
 import { freeMemoryOf } from '../live/heap-snapshot/free-memory.js';
@@ -8,7 +9,6 @@ import { announceSnapshot, streamSnapshot } from '../live/heap-snapshot/take-sna
 import type { LookupSession } from '../live/lookup-session.js';
 import { Deadline } from '../protocol/deadline.js';
 import { hasCode } from '../protocol/failures.js';
-import type { TopRequest } from './request.js';
 
 /** For each thread, the memory that its last snapshot made the process take. */
 export type SnapshotCosts = Map<number, number>;

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../src/limits.js';
 import type { Warning } from '../../src/results.js';
-import type { WaitOptions } from '../api.js';
+import type { TopRequest, WaitOptions } from '../api.js';
 import { FileDeadline } from '../heap/file-deadline.js';
 import { ownerOf } from '../heap/graph/scripts.js';
 import type { HeapIndex } from '../heap/heap-index.js';
@@ -12,7 +12,6 @@ import { compare, type Growth } from './growth.js';
 import { largestFirst, summaryRow, sumOf } from './limit.js';
 import { partKeys } from './part-keys.js';
 import { addPortions } from './portions.js';
-import type { TopRequest } from './request.js';
 import { RowNamer } from './row-namer.js';
 import { findRows } from './rows.js';
 import { pairFiles } from './same-files.js';

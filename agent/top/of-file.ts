@@ -1,10 +1,10 @@
 import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
+import type { TopRequest } from '../api.js';
 import type { HeapIndex } from '../heap/heap-index.js';
 import type { SourceOptions } from '../heap/scopes/sources.js';
 import { withLimit } from './limit.js';
 import { measure } from './measurement.js';
-import type { TopRequest } from './request.js';
 import { readBaseline } from './since-file.js';
 import { ageOf, orderWarnings } from './snapshot-warnings.js';
 import type { DetailedTopReport } from './top-report.js';

@@ -1,9 +1,9 @@
 import { LIMITS } from '../../src/limits.js';
+import type { TopRequest } from '../api.js';
 import type { LookupSession } from '../live/lookup-session.js';
 import { awaitStartUp } from '../live/start-up.js';
 import { withLimit } from './limit.js';
 import { type LiveProcess, ProcessMeasurer } from './process-measurer.js';
-import type { TopRequest } from './request.js';
 import { readBaseline } from './since-file.js';
 import type { DetailedTopReport } from './top-report.js';
 import { waitForGrowth } from './wait.js';

@@ -1,11 +1,10 @@
 import { once } from 'node:events';
 import { LIMITS } from '../../src/limits.js';
 import type { Warning } from '../../src/results.js';
-import type { WaitOptions } from '../api.js';
+import type { TopRequest, WaitOptions } from '../api.js';
 import { withLimit } from './limit.js';
 import { mergeTopReports } from './merge.js';
 import { type LiveProcess, ProcessMeasurer } from './process-measurer.js';
-import type { TopRequest } from './request.js';
 import { readBaseline } from './since-file.js';
 import type { DetailedTopReport } from './top-report.js';
 import { waitForGrowth } from './wait.js';

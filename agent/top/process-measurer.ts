@@ -1,12 +1,11 @@
 import type { Warning } from '../../src/results.js';
-import type { WaitOptions } from '../api.js';
+import type { TopRequest, WaitOptions } from '../api.js';
 import { indexHeap } from '../heap/heap-index.js';
 import type { LookupSession } from '../live/lookup-session.js';
 import type { Baseline } from './baseline.js';
 import { type SnapshotCosts, snapshotEachThread } from './each-thread.js';
 import { type Measurement, measure } from './measurement.js';
 import { mergeTopReports } from './merge.js';
-import type { TopRequest } from './request.js';
 import type { DetailedTopReport } from './top-report.js';
 
 /** A process that autoname is attached to. */
