@@ -1,17 +1,6 @@
 #!/usr/bin/env node
-import { CommanderError } from 'commander';
-import { messageOf } from '../../src/errors.js';
-import { run } from './program.js';
-import { EXIT, note, watchOutput } from './terminal.js';
+import { join } from 'node:path';
+import { runWithCodeCache } from './code-cache.js';
 
-watchOutput();
-run(process.argv.slice(2)).then(
-  (status) => {
-    process.exitCode ??= status;
-  },
-  (error: unknown) => {
-    // Commander has printed its own message, or the help.
-    if (!(error instanceof CommanderError)) note(messageOf(error));
-    process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.done : EXIT.failed;
-  },
-);
+const [subcommand = 'help'] = /^[a-z]+$/.exec(process.argv[2] ?? '') ?? [];
+runWithCodeCache(join(__dirname, 'run.js'), subcommand);

@@ -2,7 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import { LIMITS } from '../../src/limits.js';
 import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
-import { Deadline } from '../protocol/deadline.js';
+import { Deadline, nowMs } from '../protocol/deadline.js';
 import { Breakpoints, type CallFrames, type Pause, type PauseHandler } from './breakpoints.js';
 import { DebuggerSwitch } from './debugger-switch.js';
 import { ForeignPause } from './foreign-pause.js';
@@ -143,10 +143,10 @@ export class Pauses {
   }
 
   #serve(callFrames: CallFrames, handlers: readonly PauseHandler[]): void {
-    const since = performance.now();
+    const since = nowMs();
     let resume = (): void => {};
     const heldMs = new Promise<number>((resolve) => {
-      const measure = (): void => resolve(performance.now() - since);
+      const measure = (): void => resolve(nowMs() - since);
       resume = () => void this.#channel.send('Debugger.resume').then(measure, measure);
     });
     const waits: Promise<void>[] = [];

@@ -1,7 +1,13 @@
 import { AutonameError } from '../../src/errors.js';
+import { LIMITS } from '../../src/limits.js';
 
 /** The longest delay that `setTimeout` keeps; above it the timer fires at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** A steady clock. Unlike the global `performance`, it loads none of Node's modules. */
+export function nowMs(): number {
+  return process.uptime() * 1000;
+}
 
 /** The time that one job has, and the caller's way to cancel it. Every wait goes through `race`. */
 export class Deadline {
@@ -12,11 +18,11 @@ export class Deadline {
   constructor(timeoutMs: number, signal?: AbortSignal) {
     this.timeoutMs = timeoutMs;
     this.signal = signal;
-    this.#endsAt = performance.now() + timeoutMs;
+    this.#endsAt = nowMs() + timeoutMs;
   }
 
   get remainingMs(): number {
-    return Math.max(0, this.#endsAt - performance.now());
+    return Math.max(0, this.#endsAt - nowMs());
   }
 
   /** The allowed time for a message: '30 s'. */
@@ -30,7 +36,8 @@ export class Deadline {
   }
 
   /** Settles as `work` does, unless time runs out or the job is cancelled first. */
-  race<T>(work: Promise<T>, onTimeout: () => AutonameError = () => this.#unanswered()): Promise<T> {
+  race<T>(work: Promise<T>, onTimeout?: () => AutonameError): Promise<T> {
+    const allowedMs = this.remainingMs;
     return new Promise<T>((resolve, reject) => {
       const settle = (action: () => void): void => {
         clearTimeout(timer);
@@ -39,8 +46,8 @@ export class Deadline {
       };
       const abort = (): void => settle(() => reject(this.#aborted()));
       const timer = setTimeout(
-        () => settle(() => reject(onTimeout())),
-        Math.min(this.remainingMs, MAX_TIMER_MS),
+        () => settle(() => reject(onTimeout?.() ?? this.#timedOut(allowedMs))),
+        Math.min(allowedMs, MAX_TIMER_MS),
       );
       work.then(
         (value) => settle(() => resolve(value)),
@@ -57,10 +64,13 @@ export class Deadline {
     });
   }
 
-  #unanswered(): AutonameError {
+  /** The target is not to blame if the last wait had only a small part of the time. */
+  #timedOut(lastWaitMs: number): AutonameError {
     return new AutonameError(
       'timeout',
-      `The target did not answer within ${this.label}. It may be stopped or blocked in a synchronous call: check that it runs, or allow more time.`,
+      lastWaitMs < this.timeoutMs * LIMITS.shortWaitShare
+        ? `There was no answer within ${this.label}. The time went on earlier steps, such as reading the target's scripts and source maps. Allow more time.`
+        : `The target did not answer within ${this.label}. It may be stopped or blocked in a synchronous call: check that it runs, or allow more time.`,
     );
   }
 }

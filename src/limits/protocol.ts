@@ -2,6 +2,8 @@
 export const PROTOCOL_LIMITS = {
   /** A look-up from outside, when the caller sets none. Long enough for a request to come by. */
   defaultTimeoutMs: 30_000,
+  /** A wait that had less than this share of a time-out does not show that the target is blocked. */
+  shortWaitShare: 0.1,
   /** An inspector's list of targets. Its own thread answers in a millisecond; the rest is for slow links. */
   discoveryMs: 5_000,
   /** Size of that list. Node's is under 1 kB. */
