@@ -5,7 +5,6 @@ import { poll } from '../protocol/poll.js';
 import { AUTONAME_SOURCE_URL } from './injected-calls.js';
 import { InjectedCode } from './injected-code.js';
 import { Pauses } from './pauses.js';
-import { ScriptLoadBreakpoints } from './script-load-breakpoints.js';
 import { Scripts } from './scripts.js';
 
 const HAS_LOADER = `!!globalThis.process?.moduleLoadList?.includes('NativeModule internal/modules/cjs/loader')${AUTONAME_SOURCE_URL}`;
@@ -17,7 +16,6 @@ export class Thread {
   readonly id: number;
   readonly scripts: Scripts;
   readonly pauses: Pauses;
-  readonly scriptLoads: ScriptLoadBreakpoints;
   readonly injected: InjectedCode;
   /** The latest heap snapshot is one that we took, so any id that the user has is from an earlier one. */
   hasAutonameHeapIds = false;
@@ -31,7 +29,6 @@ export class Thread {
     this.id = id;
     this.scripts = new Scripts(channel, cache);
     this.pauses = new Pauses(channel, this.scripts);
-    this.scriptLoads = new ScriptLoadBreakpoints(this.pauses.breakpoints);
     this.injected = new InjectedCode(channel);
     channel.on('HeapProfiler.addHeapSnapshotChunk', () => {
       this.hasAutonameHeapIds = false;

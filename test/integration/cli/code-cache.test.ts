@@ -1,5 +1,14 @@
 // @module-tag runtime
-import { chownSync, cpSync, existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chownSync,
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { project, root, run } from '../../support/processes.mjs';
@@ -7,7 +16,10 @@ import { project, root, run } from '../../support/processes.mjs';
 /** A copy of the package, so that its cache is this test's alone. */
 function installed() {
   const folder = project();
-  cpSync(join(root, 'dist'), join(folder, 'dist'), { recursive: true, filter: (file) => !/\.d\.m?ts$/.test(file) });
+  cpSync(join(root, 'dist'), join(folder, 'dist'), {
+    recursive: true,
+    filter: (file) => !/\.d\.m?ts$/.test(file),
+  });
   cpSync(join(root, 'package.json'), join(folder, 'package.json'));
   symlinkSync(join(root, 'node_modules'), join(folder, 'dist/node_modules'));
   const help = async (env) => {

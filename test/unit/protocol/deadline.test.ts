@@ -6,5 +6,7 @@ const never = new Promise(() => {});
 test('a time-out blames the target only if the target had the time to answer', async () => {
   const deadline = new Deadline(200);
   await expect(deadline.race(never)).rejects.toThrow(/The target did not answer within 0\.2 s/);
-  await expect(deadline.race(never)).rejects.toThrow(/no answer within 0\.2 s\. The time went on earlier steps/);
+  await expect(deadline.race(never)).rejects.toThrow(
+    /no answer within 0\.2 s\. The time went on earlier steps/,
+  );
 });
