@@ -4,6 +4,7 @@ import type { DetailedReport } from '../report/detailed-report.js';
 import type { DetailedTopReport } from '../top/top-report.js';
 import { SnapshotLookup } from './query/lookup.js';
 import { readSnapshotFile } from './read/snapshot-file.js';
+import { checkBuildFolder } from './scopes/script-files.js';
 import type { SourceOptions } from './scopes/sources.js';
 
 /** A `.heapsnapshot` file, gzipped or not, in place of a process. Reading has no time limit unless one is given. */
@@ -11,9 +12,13 @@ export async function openSnapshot(
   file: string,
   options: WaitOptions & SourceOptions = {},
 ): Promise<Unchecked> {
-  return new SnapshotTarget(new SnapshotLookup(await readSnapshotFile(file, options)), file, {
-    build: options.build,
-  });
+  const sources = { build: options.build };
+  if (sources.build !== undefined) checkBuildFolder(sources.build);
+  return new SnapshotTarget(
+    new SnapshotLookup(await readSnapshotFile(file, options), sources),
+    file,
+    sources,
+  );
 }
 
 class SnapshotTarget implements Unchecked {

@@ -16,4 +16,6 @@ export const SNAPSHOT_LIMITS = {
   snapshotGzipRatio: 300,
   /** Gzip data may expand to this size at any ratio, since so little does no harm. */
   snapshotGzipFreeBytes: 32 * 1024 * 1024,
+  /** Searches for paths that each apply a few more source maps, before one applies them all. It cuts no answer. */
+  snapshotRoutingRounds: 3,
 } as const;

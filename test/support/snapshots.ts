@@ -1,4 +1,6 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { type BuildOptions, buildSync } from 'esbuild';
 import { expect } from 'vitest';
 import type { Target } from '../../dist/agent/api.js';
 import { attach } from '../../dist/agent/index.js';
@@ -36,3 +38,35 @@ export const warning = (code: string, text = ''): unknown => ({
 });
 
 export const openSnapshot = (snapshot, options) => attach({ snapshot, ...options });
+
+/** The files of the program in test/fixtures/snapshot/shop, under src/. */
+export function shopSources(): Record<string, string> {
+  const names = readdirSync(program('shop'));
+  return Object.fromEntries(
+    names.map((name) => [`src/${name}`, readFileSync(program(`shop/${name}`), 'utf8')]),
+  );
+}
+
+/** A snapshot records a script's first 1,024 characters, so with this before it the rest must come from the disk. */
+export const LONG_COMMENT = `/*${' '.repeat(1100)}*/`;
+
+/** Builds the sources of a folder into its dist/ with esbuild, and gives the entry's path. */
+export function buildShop(folder: string, options: BuildOptions): string {
+  const entryPoints = options.bundle ? ['src/main.ts'] : ['src/*.ts'];
+  buildSync({
+    absWorkingDir: folder,
+    entryPoints,
+    outdir: 'dist',
+    platform: 'node',
+    target: 'node20',
+    banner: { js: LONG_COMMENT },
+    ...options,
+  });
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ type: options.format === 'esm' ? 'module' : 'commonjs' }),
+  );
+  return join(folder, 'dist/main.js');
+}
+
+export const MINIFIED_BUNDLE = { bundle: true, minify: true, sourcemap: true };

@@ -103,8 +103,12 @@ export class HeapGraph {
 
   /** The slots after an array's or a context's map and length. Those with small integers have no edge. */
   slotCount(node: number): number {
+    return this.bytes(node) / this.pointerBytes - 2;
+  }
+
+  get pointerBytes(): number {
     this.#pointerBytes ??= this.#measurePointer();
-    return this.bytes(node) / this.#pointerBytes - 2;
+    return this.#pointerBytes;
   }
 
   firstEdge(node: number): number {

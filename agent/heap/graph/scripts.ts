@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
-import { isDependency } from '../../../src/resolve/naming-rule.js';
 import type { ZeroBased } from '../../../src/source/lines.js';
+import { isDependency } from '../../../src/source/paths.js';
 import { EDGE, type HeapGraph, NODE, NONE } from './heap-graph.js';
 
 /** Whose code a script is. `hidden` is Node's or autoname's own, whose variables are never names. */
@@ -12,6 +12,14 @@ export interface Script {
   file: string | null;
   owner: Owner;
   hasSourceMap: boolean;
+  /** Its file, or what a `sourceURL` comment calls evaluated code, or ''. */
+  url: string;
+  /** What its `sourceURL` comment says. */
+  sourceUrl: string | undefined;
+  /** The start of what its `sourceMappingURL` comment says. */
+  mapUrl: string | undefined;
+  /** SHA-256 of its text. V8 keeps one only after a debugger has asked for it. */
+  hash: string | undefined;
 }
 
 /** Where V8 says that a function starts, in the code that ran. Lines and columns count from 0. */
@@ -21,11 +29,16 @@ export interface FunctionLocation extends ZeroBased {
   closure: number;
 }
 
-const HIDDEN = /^(node|autoname):|[\\/]node_modules[\\/]autoname[\\/]dist[\\/]/;
+const HIDDEN = /^(node|autoname|ext):|[\\/]node_modules[\\/]autoname[\\/]dist[\\/]/;
+
+const HASH = /^[\da-f]{64}$/;
+const MAP_URL = /^data:|\.(map|json)($|[?#])/;
 
 export class Scripts {
   readonly #graph: HeapGraph;
   readonly #known = new Map<number, Script>();
+  #all: Script[] | undefined;
+  #byFile: Map<string | null, Script> | undefined;
   #locations:
     | { byShared: Map<number, FunctionLocation>; byScript: Map<Script, FunctionLocation[]> }
     | undefined;
@@ -48,13 +61,32 @@ export class Scripts {
     if (graph.is(node, 'system / DebugInfo')) {
       node = graph.targets(node).find((held) => graph.field(held, 'source') !== NONE) ?? NONE;
     }
-    if (node === NONE) return undefined;
-    let script = this.#known.get(node);
-    if (!script) {
-      script = this.#read(node);
-      this.#known.set(node, script);
+    return node === NONE ? undefined : this.#at(node);
+  }
+
+  /** Every script, even if none of its functions is left. V8 collects those that nothing else keeps. */
+  get all(): readonly Script[] {
+    if (!this.#all) {
+      const graph = this.#graph;
+      this.#all = [];
+      for (let node = 0; node < graph.nodeCount; node++) {
+        if (graph.type(node) === NODE.code && graph.field(node, 'source') !== NONE)
+          this.#all.push(this.#at(node));
+      }
     }
-    return script;
+    return this.#all;
+  }
+
+  ofFile(file: string): Script | undefined {
+    this.#byFile ??= new Map(this.all.map((script) => [script.file, script]));
+    return this.#byFile.get(file);
+  }
+
+  /** The script whose call of `eval` made this one. */
+  evaluatorOf({ node }: Script): Script | undefined {
+    const graph = this.#graph;
+    const callers = graph.targets(node).filter((held) => graph.type(held) === NODE.code);
+    return callers.map((shared) => this.ofShared(shared)).find((script) => script && script.node !== node);
   }
 
   locationOf(closure: number): FunctionLocation | undefined {
@@ -82,14 +114,27 @@ export class Scripts {
     return this.#locations;
   }
 
+  #at(node: number): Script {
+    const script = this.#known.get(node) ?? this.#read(node);
+    this.#known.set(node, script);
+    return script;
+  }
+
   #read(node: number): Script {
     const graph = this.#graph;
     const name = graph.field(node, 'name');
     const file = (graph.type(name) === NODE.string && asPath(graph.name(name))) || null;
-    const hasSourceMap = graph
+    // V8 does not name the fields that hold what the script's closing comments say.
+    const notes = graph
       .targets(node, EDGE.hidden)
-      .some((held) => graph.type(held) === NODE.string && /^data:|\.map($|\?)/.test(graph.name(held)));
-    return { node, file, owner: ownerOf(file), hasSourceMap };
+      .filter((held) => graph.type(held) === NODE.string)
+      .map((held) => graph.name(held));
+    const mapUrl = notes.findLast((note) => MAP_URL.test(note));
+    const hash = notes.find((note) => HASH.test(note));
+    const sourceUrl = notes.find((note) => note !== mapUrl && note !== hash);
+    const url = file ?? sourceUrl ?? '';
+    const owner = ownerOf(file ?? (mapUrl !== undefined && url !== '' ? url : null));
+    return { node, file, owner, hasSourceMap: mapUrl !== undefined, url, sourceUrl, mapUrl, hash };
   }
 }
 

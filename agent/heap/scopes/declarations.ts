@@ -2,15 +2,17 @@ import { closureCandidate, globalCandidate } from '../../../src/resolve/candidat
 import { type Candidate, TIER } from '../../../src/resolve/naming-rule.js';
 import { declarationIn } from '../../../src/resolve/variable-matches.js';
 import type { Warning } from '../../../src/results.js';
-import { asWritten, type Declaration } from '../../../src/source/maps/declarations.js';
-import { scopeAt } from '../../../src/source/outline/model.js';
+import type { Declaration } from '../../../src/source/maps/declarations.js';
+import { isConstant, type Variable as SourceVariable } from '../../../src/source/outline/model.js';
 import type { Script as Source } from '../../../src/source/script.js';
 import { type DeclaredVariable, variableOf } from '../../report/findings.js';
-import { EDGE, NODE, NONE } from '../graph/heap-graph.js';
-import { type Owner, ownerOf } from '../graph/scripts.js';
+import { NODE, NONE } from '../graph/heap-graph.js';
+import { type Owner, ownerOf, type Script } from '../graph/scripts.js';
 import { describe } from '../graph/values.js';
+import { importedFrom } from './imports.js';
 import type { Scope } from './scopes.js';
 import { type Program, SourceScopes } from './source-scopes.js';
+import { absenceWarning, mapWarning, unmappedWarning } from './source-warnings.js';
 import { type SourceOptions, Sources } from './sources.js';
 import type { Variable } from './variables.js';
 
@@ -38,17 +40,19 @@ export interface AuthoredFunction {
  * parsed when something in it is first asked about.
  */
 export class Declarations {
+  readonly sources: Sources;
   readonly #program: Program;
-  readonly #sources: Sources;
   readonly #sourceScopes: SourceScopes;
   readonly #variables = new Map<Variable, AuthoredVariable | null>();
-  readonly #declared = new Map<Declaration['variable'], AuthoredVariable>();
+  readonly #generated = new Map<Variable, AuthoredVariable>();
+  readonly #declared = new Map<SourceVariable, AuthoredVariable>();
+  readonly #imports = new Map<AuthoredVariable, { declaration: Declaration; script: Script }>();
   readonly #functions = new Map<number, AuthoredFunction>();
 
   constructor(program: Program, options: SourceOptions = {}) {
+    this.sources = new Sources(program.graph, program.scripts, options);
     this.#program = program;
-    this.#sources = new Sources(program.graph, program.scripts, options);
-    this.#sourceScopes = new SourceScopes(program, this.#sources);
+    this.#sourceScopes = new SourceScopes(program, this.sources);
   }
 
   /** `null` for a variable that a compiler made up. */
@@ -61,20 +65,61 @@ export class Declarations {
     return authored;
   }
 
-  /** The import or export that compiled code reaches as a property of this variable, as in `cache_1.users`. */
-  member({ name, scope }: Variable, key: string): AuthoredVariable | null {
-    const source = scope?.script?.hasSourceMap ? this.#sources.of(scope.script) : undefined;
-    if (!scope || !source) return null;
-    const [declaration] = standInsAt(source, this.#sourceScopes.of(scope)?.variables?.get(name), name, key);
-    return declaration ? this.#fromDeclaration(declaration, scope) : null;
+  /** The variable under its name in the code that ran, with no line. */
+  asGenerated(variable: Variable): AuthoredVariable {
+    const generated = this.#generated.get(variable) ?? this.#undeclared(variable);
+    this.#generated.set(variable, generated);
+    return generated;
+  }
+
+  /**
+   * The imports and exports that compiled code reaches through this variable: as its property `key`, as in
+   * `cache_1.users`, or with no `key` as the variable itself, as in a bundle.
+   */
+  standIns(variable: Variable, key?: string): AuthoredVariable[] {
+    const { name, scope } = variable;
+    const source = this.#mapped(scope?.script);
+    const holder = source && this.#inSource(variable);
+    if (!scope?.script || !source || (!holder && name !== 'exports')) return [];
+    const { script } = scope;
+    return source.standInsAt(holder, key).map((found) => this.#fromDeclaration(found, script, 'module'));
+  }
+
+  /** The first of `standIns`. */
+  member(variable: Variable, key: string): AuthoredVariable | null {
+    return this.standIns(variable, key)[0] ?? null;
   }
 
   /** The variable that a compiler turned into this property of a CommonJS file's exports. */
   exported(file: string, key: string): AuthoredVariable | null {
-    const script = [...this.#program.scripts.locations.keys()].find((found) => found.file === file);
-    const source = script?.hasSourceMap ? this.#sources.of(script) : undefined;
-    const [declaration] = source ? standInsAt(source, undefined, 'exports', key) : [];
-    return declaration ? this.#fromDeclaration(declaration, null) : null;
+    const script = this.#program.scripts.ofFile(file);
+    const [declaration] = this.#mapped(script)?.standInsAt(undefined, key) ?? [];
+    return script && declaration ? this.#fromDeclaration(declaration, script, 'module') : null;
+  }
+
+  /** The variable's candidate, with `importedFrom` if it is an import. Finding that may parse other scripts. */
+  completeCandidate(variable: AuthoredVariable): Candidate {
+    const imported = this.#imports.get(variable);
+    this.#imports.delete(variable);
+    const from =
+      imported && importedFrom(imported.declaration, imported.script, this.#program.scripts, this.sources);
+    if (from) variable.candidate.binding.importedFrom = from;
+    return variable.candidate;
+  }
+
+  /** As `variable(variable).owner`, but without parsing any of the author's files. */
+  ownerOf(variable: Variable): Owner {
+    const { scope } = variable;
+    const source = scope?.owner === 'program' ? this.#mapped(scope.script) : undefined;
+    const start = source && this.#inSource(variable)?.start;
+    const path = start === undefined ? null : source?.sourcePathAt(start);
+    return path ? ownerOf(path) : (scope?.owner ?? 'program');
+  }
+
+  /** False if the source shows that the variable only ever holds a primitive. */
+  mayHoldObject(variable: Variable): boolean {
+    const declared = this.#inSource(variable);
+    return declared?.initial.kind !== 'primitive' || !isConstant(declared);
   }
 
   functionAt(closure: number): AuthoredFunction {
@@ -87,10 +132,7 @@ export class Declarations {
   /** The class or constructor function that made an object, or `NONE`. */
   classOf(object: number): number {
     const { graph } = this.#program;
-    const edge = graph
-      .edges(graph.property(object, '__proto__'), EDGE.property)
-      .find((own) => graph.edgeName(own) === 'constructor');
-    const made = edge === undefined ? NONE : graph.target(edge);
+    const made = graph.property(graph.property(object, '__proto__'), 'constructor');
     return graph.type(made) === NODE.closure ? made : NONE;
   }
 
@@ -98,23 +140,89 @@ export class Declarations {
   describe(node: number): string {
     const { graph, scripts } = this.#program;
     const made = graph.type(node) === NODE.object ? this.classOf(node) : NONE;
-    const isMapped = scripts.ofFunction(made)?.hasSourceMap;
+    const isMapped = this.#mapped(scripts.ofFunction(made)) !== undefined;
     return (isMapped ? this.functionAt(made).name : null) ?? describe(graph, node);
   }
 
-  /** The variable as the snapshot alone shows it. */
-  asGenerated({ name, scope, imported, order }: Variable): AuthoredVariable {
-    if (!scope) return authoredVariable(globalCandidate(name, order), 'program');
-    const source = this.#sourceScopes.of(scope);
-    const kind = scope.kind === 'module' && source?.kind === 'function' ? 'closure' : scope.kind;
+  /** Why the names or the lines of a script are not the author's, if they aren't. */
+  warningAbout(script: Script, offset?: number): Warning | undefined {
+    const absence = this.sources.absenceOf(script);
+    if (absence) return absenceWarning(script, absence, this.sources.build);
+    const source = this.sources.of(script);
+    const problem = offset === undefined ? source?.mapProblem : source?.mapProblemAt(offset);
+    return problem ? mapWarning(script, problem) : undefined;
+  }
+
+  /** The first such warning for the program's scripts with source maps. It may be why a name was not found. */
+  programWarning(): Warning | undefined {
+    for (const script of this.#program.scripts.locations.keys()) {
+      const warning =
+        script.hasSourceMap && script.owner === 'program' ? this.warningAbout(script) : undefined;
+      if (warning) return warning;
+    }
+    return undefined;
+  }
+
+  #mapped(script: Script | undefined): Source | undefined {
+    const source = script?.hasSourceMap ? this.sources.of(script) : undefined;
+    return source?.map ? source : undefined;
+  }
+
+  #inSource({ name, scope }: Variable): SourceVariable | undefined {
+    return scope ? this.#sourceScopes.of(scope)?.variables?.get(name) : undefined;
+  }
+
+  #read(variable: Variable): AuthoredVariable | null {
+    const { name, scope } = variable;
+    const source = this.sources.of(scope?.script);
+    if (!scope?.script || !source) return this.asGenerated(variable);
+    const inSource = this.#sourceScopes.of(scope);
+    if (inSource && source.isAutonameCode(inSource.start)) return null;
+    const declaration = name === 'this' ? undefined : declarationIn(source, inSource, name);
+    if (declaration === undefined) return this.asGenerated(variable);
+    return (
+      declaration &&
+      this.#fromDeclaration(declaration, scope.script, scope.kind, this.#inSource(variable)?.start)
+    );
+  }
+
+  #fromDeclaration(
+    declaration: Declaration,
+    script: Script,
+    type: Scope['kind'],
+    offset?: number,
+  ): AuthoredVariable {
+    const known = this.#declared.get(declaration.variable);
+    if (known) return known;
+    const { name, path, isDisputed } = declaration;
+    const candidate = closureCandidate({ name, declaration, type, source: null, file: path }, undefined);
+    const { binding } = candidate;
+    if (binding.scope === 'closure' && (type === 'block' || type === 'catch')) binding.scope = type;
+    if (path === this.sources.of(script)?.generated.path) binding.file = script.file;
+    if (binding.file === null) binding.line = null;
+    const warning = isDisputed ? mapWarning(script, 'is stale') : this.warningAbout(script, offset);
+    const owner = script.owner === 'program' && binding.file !== null ? ownerOf(binding.file) : script.owner;
+    const authored = authoredVariable(candidate, owner, warning);
+    this.#declared.set(declaration.variable, authored);
+    if (authored.isImport) this.#imports.set(authored, { declaration, script });
+    return authored;
+  }
+
+  #undeclared({ name, scope, imported, order }: Variable): AuthoredVariable {
+    if (!scope) return authoredVariable(globalCandidate(name, order), 'program', undefined);
+    const { script } = scope;
+    const inSource = this.#sourceScopes.of(scope);
+    const source = this.#mapped(script);
+    const kind = scope.kind === 'module' && inSource?.kind === 'function' ? 'closure' : scope.kind;
     const isTopLevel = kind === 'module' || kind === 'script';
+    const around = source && name === 'this' ? this.#functionOf(scope) : undefined;
     const candidate: Candidate = {
       binding: {
         name,
         scope: name === 'this' ? 'this' : kind,
         frame: null,
-        functionName: scope.functionName ?? source?.owner.name ?? null,
-        file: scope.script?.file ?? null,
+        functionName: around ? around.name : (scope.functionName ?? inSource?.owner.name ?? null),
+        file: around?.file ?? script?.file ?? null,
         line: null,
         evidence: 'live',
       },
@@ -123,32 +231,15 @@ export class Declarations {
       scopeOrder: isTopLevel ? 0 : scope.info / 2 ** 32 - scope.depth,
       declarationOrder: order,
     };
+    const warning = script && (source && !around ? unmappedWarning(script, name) : this.warningAbout(script));
     // With no line, only its scope tells it from another variable of this name in the file.
-    return { ...authoredVariable(candidate, scope.owner), position: isTopLevel ? -1 : -2 - scope.info };
+    const position = isTopLevel ? -1 : -2 - scope.info;
+    return { ...authoredVariable(candidate, around?.owner ?? scope.owner, warning), position };
   }
 
-  #read(variable: Variable): AuthoredVariable | null {
-    const { name, scope } = variable;
-    const source = this.#sources.of(scope?.script);
-    const declaration =
-      scope && source ? declarationIn(source, this.#sourceScopes.of(scope), name) : undefined;
-    return declaration === undefined
-      ? this.asGenerated(variable)
-      : declaration && this.#fromDeclaration(declaration, scope);
-  }
-
-  #fromDeclaration(declaration: Declaration, scope: Scope | null): AuthoredVariable {
-    const known = this.#declared.get(declaration.variable);
-    if (known) return known;
-    const { name, path } = declaration;
-    const type = scope?.kind ?? 'module';
-    const candidate = closureCandidate({ name, declaration, type, source: null, file: path }, undefined);
-    const { binding } = candidate;
-    if (binding.scope === 'closure' && (type === 'block' || type === 'catch')) binding.scope = type;
-    if (path === null) binding.line = null;
-    const authored = authoredVariable(candidate, ownerOf(path));
-    this.#declared.set(declaration.variable, authored);
-    return authored;
+  /** The function whose own scope this is. If that is gone, one inside it still tells the file. */
+  #functionOf({ closure, witness }: Scope): AuthoredFunction {
+    return closure === NONE ? { ...this.functionAt(witness), name: null } : this.functionAt(closure);
   }
 
   #readFunction(closure: number): AuthoredFunction {
@@ -156,43 +247,36 @@ export class Declarations {
     const name = graph.name(closure) || null;
     const location = scripts.locationOf(closure);
     if (!location) return { name, file: null, line: null, owner: 'hidden' };
-    const { file, owner, hasSourceMap } = location.script;
-    const source = hasSourceMap ? this.#sources.of(location.script) : undefined;
-    const position = source?.positionOf(source.offsetOf(location) ?? 0);
-    if (!position?.file.outline) return { name, file, line: file === null ? null : location.line + 1, owner };
-    const { path, lines, outline } = position.file;
-    const written = scopeAt(outline, position.offset + 1).owner.name;
-    return { name: written ?? name, file: path, line: lines.numberOf(position.offset), owner: ownerOf(path) };
+    const { file, owner } = location.script;
+    const source = this.#mapped(location.script);
+    const offset = source?.offsetOf(location);
+    const asItRan = { name, file, line: file === null ? null : location.line + 1, owner };
+    if (!source || offset === undefined) return asItRan;
+    const named = source.functionAt(offset);
+    const origin = source.map?.originOf(offset);
+    const place = named ?? (origin && { name: null, path: origin.source.path, line: origin.place.line + 1 });
+    if (!place?.path) return asItRan;
+    return {
+      name: place.name,
+      file: place.path,
+      line: place.line,
+      owner: owner === 'program' ? ownerOf(place.path) : owner,
+    };
   }
 }
 
-function authoredVariable(candidate: Candidate, owner: Owner): AuthoredVariable {
+function authoredVariable(
+  candidate: Candidate,
+  owner: Owner,
+  warning: Warning | undefined,
+): AuthoredVariable {
   const { tier } = candidate;
-  const isImport = tier === TIER.import;
   return {
     ...variableOf(candidate),
     owner,
     isTopLevel: tier > TIER.closure,
-    isImport,
+    isImport: tier === TIER.import,
     candidate,
-    warning: undefined,
+    warning,
   };
-}
-
-function standInsAt(
-  source: Source,
-  holder: Declaration['variable'] | undefined,
-  name: string,
-  key: string,
-): Declaration[] {
-  return (source.map?.sources ?? []).flatMap(({ file }) =>
-    file?.text.includes(key)
-      ? source
-          .standInsOf(file)
-          .filter(
-            (standIn) => standIn.holder === holder && standIn.path[0] === name && standIn.path[1] === key,
-          )
-          .map((standIn) => asWritten(file, standIn.authored))
-      : [],
-  );
 }

@@ -1,45 +1,65 @@
-import { readFileSync, statSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
-import { LIMITS } from '../../../src/limits.js';
-import { type HeapGraph, NODE } from '../graph/heap-graph.js';
+import { createHash } from 'node:crypto';
+import { isStripped } from '../../../src/source/script.js';
+import { type HeapGraph, NODE, NONE } from '../graph/heap-graph.js';
 import type { Script } from '../graph/scripts.js';
 import { asRecorded, RECORDED_CHARS } from '../graph/values.js';
 
-const STRING_HEADER_BYTES = 16;
-const ALIGNMENT_BYTES = 8;
+/** What a snapshot records of a script's text: its start, its size in memory and the name of its source map. */
+export class RecordedText {
+  readonly start: string;
+  /** The bytes that the characters take, at the least and at the most. */
+  readonly bytes: { least: number; most: number };
+  readonly #script: Script;
 
-/**
- * A script's whole text, if it can be had. A snapshot records only its start and its size in memory: the file
- * on disk must agree with both, and failing that the start must be all there is.
- */
-export function scriptText(graph: HeapGraph, script: Script): string | undefined {
-  const source = graph.field(script.node, 'source');
-  if (graph.type(source) !== NODE.string) return undefined;
-  const recorded = graph.name(source);
-  const bytes = graph.bytes(source);
-  const onDisk = readSource(script.file, bytes);
-  const texts = onDisk === undefined ? [] : [onDisk, onDisk.replace(/^\ufeff/, '')];
-  const matching = texts.find((text) => takes(text, bytes) && asRecorded(text) === recorded);
-  return matching ?? (recorded.length < RECORDED_CHARS && takes(recorded, bytes) ? recorded : undefined);
-}
+  private constructor(script: Script, start: string, least: number, most: number) {
+    this.#script = script;
+    this.start = start.slice(0, RECORDED_CHARS);
+    this.bytes = { least, most };
+  }
 
-/** V8 stores a string with one or two bytes a character. */
-function takes(text: string, bytes: number): boolean {
-  return [1, 2].some((width) => {
-    const padding = bytes - STRING_HEADER_BYTES - text.length * width;
-    return padding >= 0 && padding < ALIGNMENT_BYTES;
-  });
-}
+  static of(graph: HeapGraph, script: Script): RecordedText | undefined {
+    const source = graph.field(script.node, 'source');
+    if (graph.type(source) !== NODE.string) return undefined;
+    const start = graph.name(source);
+    // V8 15 gives the characters of a string that lies outside its heap a node of their own.
+    const outside = graph.targets(source).find((part) => graph.type(part) === NODE.native) ?? NONE;
+    if (outside !== NONE) return new RecordedText(script, start, graph.bytes(outside), graph.bytes(outside));
+    const { pointerBytes } = graph;
+    const isExternal = graph.name(graph.field(source, 'map')).includes('External');
+    // A string has a map, a hash and a length. Then come its padded characters, or two pointers to them.
+    const most = graph.bytes(source) - pointerBytes - 8 - (isExternal ? 2 * pointerBytes : 0);
+    return new RecordedText(script, start, isExternal ? most : most - pointerBytes + 1, most);
+  }
 
-/** The path is the snapshot's word, so only a plain local file of a plausible size is opened. */
-function readSource(file: string | null, bytes: number): string | undefined {
-  if (file === null || !isAbsolute(file) || /^[\\/]{2}/.test(file)) return undefined;
-  try {
-    const stats = statSync(file);
-    const plausible = stats.size > 0 && stats.size <= Math.min(2 * bytes, LIMITS.fileBytes);
-    return stats.isFile() && plausible ? readFileSync(file, 'utf8') : undefined;
-  } catch {
-    // Snapshots are often read on another machine than the one that wrote them.
-    return undefined;
+  /** The whole text, if it is so short that the snapshot has it all. */
+  get whole(): string | undefined {
+    return this.start.length < RECORDED_CHARS && this.#hasLength(this.start.length) ? this.start : undefined;
+  }
+
+  matches(text: string): boolean {
+    const { mapUrl, hash } = this.#script;
+    return (
+      this.#hasLength(text.length) &&
+      asRecorded(text) === this.start &&
+      (mapUrl === undefined || text.includes(mapUrl)) &&
+      (hash === undefined || createHash('sha256').update(text).digest('hex') === hash)
+    );
+  }
+
+  /** Whether it is this TypeScript as Node runs it: with the types blanked, and a comment that names the file. */
+  matchesTyped(typed: string): boolean {
+    const { sourceUrl } = this.#script;
+    const start = asRecorded(typed);
+    const length = `${typed}\n\n//# sourceURL=${sourceUrl}`.length;
+    return (
+      sourceUrl !== undefined &&
+      this.#hasLength(length) &&
+      isStripped(this.start.slice(0, start.length), start)
+    );
+  }
+
+  /** V8 stores a string with one or two bytes a character. */
+  #hasLength(length: number): boolean {
+    return [length, 2 * length].some((bytes) => bytes >= this.bytes.least && bytes <= this.bytes.most);
   }
 }

@@ -1,55 +1,146 @@
 import { readLocalFiles } from '../../../src/source/disk.js';
-import { urlOf } from '../../../src/source/maps/load-map.js';
+import type { ReadFiles } from '../../../src/source/maps/load-map.js';
 import { scopeAt } from '../../../src/source/outline/model.js';
+import { urlOf } from '../../../src/source/paths.js';
 import { Script as Source } from '../../../src/source/script.js';
+import { withoutBom } from '../../../src/source/source-file.js';
 import { runSync } from '../../../src/steps.js';
 import type { HeapGraph } from '../graph/heap-graph.js';
 import type { FunctionLocation, Script, Scripts } from '../graph/scripts.js';
-import { scriptText } from './script-text.js';
+import { filesBeside, isLocalPath, possiblePaths, readScriptFile } from './script-files.js';
+import { RecordedText } from './script-text.js';
 
 export interface SourceOptions {
   /** The folder that holds the program's files, if they are not where the snapshot says. */
   build?: string | undefined;
 }
 
-/** Finds the text and the source map of a snapshot's scripts. */
+/** Why a script's text is not at hand. */
+export type Absence = 'missing' | 'different' | 'unparsed';
+
+interface Found {
+  source: Source;
+  readFiles: ReadFiles;
+}
+
+const PLAIN_NAME = /^[a-z_$][\w$]*$/i;
+
+/** Finds the text and the source map of a snapshot's scripts, and checks that they are what ran. */
 export class Sources {
+  readonly build: string | undefined;
   readonly #graph: HeapGraph;
   readonly #scripts: Scripts;
-  readonly #known = new Map<Script, Source | undefined>();
+  readonly #found = new Map<Script, Found | Absence>();
+  readonly #verified = new Map<Script, Source | Absence>();
+  readonly #evaluated = new Map<Source, readonly string[]>();
 
-  constructor(graph: HeapGraph, scripts: Scripts, _options: SourceOptions) {
+  constructor(graph: HeapGraph, scripts: Scripts, { build }: SourceOptions) {
+    this.build = build;
     this.#graph = graph;
     this.#scripts = scripts;
   }
 
   /** The script as `src/source` reads it, if its text is at hand and is shown to be what ran. */
   of(script: Script | undefined): Source | undefined {
-    if (!script || script.owner === 'hidden') return undefined;
-    if (!this.#known.has(script)) this.#known.set(script, this.#load(script));
-    return this.#known.get(script);
+    const verdict = script && this.#verify(script);
+    return typeof verdict === 'object' ? verdict : undefined;
   }
 
-  #load(script: Script): Source | undefined {
-    const text = scriptText(this.#graph, script);
-    if (text === undefined) return undefined;
-    const info = { url: urlOf(script.file ?? ''), hash: '', origin: { line: 0, column: 0 } };
-    const source = runSync(Source.load(info, text, readLocalFiles));
-    const locations = this.#scripts.locations.get(script) ?? [];
-    return source.generated.outline && locations.every((location) => startsFunction(source, location))
-      ? source
-      : undefined;
+  absenceOf(script: Script): Absence | undefined {
+    const verdict = this.#verify(script);
+    return typeof verdict === 'string' ? verdict : undefined;
+  }
+
+  /** Whether the script's map may give something this name. It parses nothing, so it suits every script. */
+  mentions(script: Script, name: string): boolean {
+    const found = script.hasSourceMap ? this.#find(script) : 'missing';
+    const map = typeof found === 'object' ? found.source.map : null;
+    return map?.sources.some(({ file }) => !file || file.text.includes(name)) ?? false;
+  }
+
+  #verify(script: Script): Source | Absence {
+    let verdict = this.#verified.get(script);
+    if (verdict === undefined) {
+      const found = this.#find(script);
+      const locations = this.#scripts.locations.get(script) ?? [];
+      if (typeof found === 'string') verdict = found;
+      else if (!found.source.generated.outline) verdict = 'unparsed';
+      else
+        verdict = locations.every((at) => this.#hasFunction(found.source, at)) ? found.source : 'different';
+      this.#verified.set(script, verdict);
+    }
+    return verdict;
+  }
+
+  /** An edit that keeps a file's start and its size is still likely to move or to rename a function. */
+  #hasFunction(source: Source, location: FunctionLocation): boolean {
+    const { outline, text } = source.generated;
+    const offset = source.offsetOf(location);
+    if (!outline || offset === undefined) return false;
+    if (offset === 0) return true;
+    const { kind, start, owner } = scopeAt(outline, offset + 1);
+    if (kind === 'class' || owner.kind === 'initializer') return true;
+    if (kind !== 'function' || (start !== offset && text[offset] !== '(')) return false;
+    const name = this.#graph.name(location.closure);
+    return !owner.name || owner.name === name || !PLAIN_NAME.test(name) || !PLAIN_NAME.test(owner.name);
+  }
+
+  #find(script: Script): Found | Absence {
+    let found = this.#found.get(script);
+    if (found === undefined) {
+      // It is set first, as a damaged snapshot may say that a script evaluated itself.
+      this.#found.set(script, 'missing');
+      const recorded = script.owner === 'hidden' ? undefined : RecordedText.of(this.#graph, script);
+      if (!recorded) found = 'missing';
+      else if (script.file === null) found = this.#findEvaluated(script, recorded);
+      else found = this.#findFile(script.file, recorded);
+      this.#found.set(script, found);
+    }
+    return found;
+  }
+
+  #findFile(file: string, recorded: RecordedText): Found | Absence {
+    const paths = possiblePaths(file, this.build);
+    // A path of another operating system, or a URL, can't be the base of a map's paths here.
+    const at = (path: string, text: string): Found =>
+      isLocalPath(file) ? load(file, text, filesBeside(file, path)) : load(path, text, readLocalFiles);
+    let absence: Absence = 'missing';
+    for (const path of paths) {
+      const onDisk = readScriptFile(path, recorded.bytes.most);
+      const forms = onDisk ? [onDisk, withoutBom(onDisk)] : [];
+      const text = forms.find((form) => recorded.matches(form));
+      if (text !== undefined) return at(path, text);
+      const typed = /\.[cm]?ts$/.test(file) ? forms.find((form) => recorded.matchesTyped(form)) : undefined;
+      if (typed !== undefined) return { source: Source.ofTypeScript(file, typed), readFiles: readLocalFiles };
+      if (onDisk !== undefined) absence = 'different';
+    }
+    const { whole } = recorded;
+    if (whole === undefined) return absence;
+    // A map beside another version of the script belongs to that version.
+    const withMaps = absence === 'missing' ? paths.map((path) => at(path, whole)) : [];
+    const mapped = withMaps.find(({ source }) => source.map);
+    if (mapped) return mapped;
+    const alone = load(file, whole, (urls) => urls.map(() => null));
+    return alone.source.mapProblem && absence === 'different' ? absence : alone;
+  }
+
+  /** In development, webpack puts each module in a string of the bundle and evaluates it. */
+  #findEvaluated(script: Script, recorded: RecordedText): Found | Absence {
+    const parent = script.hasSourceMap ? this.#scripts.evaluatorOf(script) : undefined;
+    const found = parent?.file ? this.#find(parent) : 'missing';
+    const { whole } = recorded;
+    if (typeof found === 'string')
+      return whole === undefined ? found : load(script.url, whole, readLocalFiles);
+    const texts = this.#evaluated.get(found.source) ?? found.source.evaluatedTexts();
+    this.#evaluated.set(found.source, texts);
+    const [text = whole, another] = new Set(texts.filter((candidate) => recorded.matches(candidate)));
+    return text === undefined || another !== undefined
+      ? 'missing'
+      : load(script.url, text, found.readFiles, found.source.generated.path ?? undefined);
   }
 }
 
-/** An edit that keeps a file's start and its size is still likely to move a function. */
-function startsFunction(source: Source, location: FunctionLocation): boolean {
-  const { outline, text } = source.generated;
-  const offset = source.offsetOf(location);
-  if (!outline || offset === undefined) return false;
-  if (offset === 0) return true;
-  const scope = scopeAt(outline, offset + 1);
-  return (
-    scope.kind === 'class' || scope.start === offset || (scope.kind === 'function' && text[offset] === '(')
-  );
+function load(path: string, text: string, readFiles: ReadFiles, near?: string): Found {
+  const info = { url: urlOf(path), near, hash: '', origin: { line: 0, column: 0 } };
+  return { source: runSync(Source.load(info, text, readFiles)), readFiles };
 }

@@ -25,15 +25,22 @@ export interface VariableVisitor {
 /** V8's own variables start with a dot, and the names of private members with `#`. */
 const NOT_A_VARIABLE = /^[.#<*]|^$/;
 
+/** The parts of V8 that are values of the program's, or that mark a variable with none yet. */
+const KNOWN_VALUES = /^system \/ (Oddball|Hole|JSProxy|Wasm)/;
+
 /** The variables that a snapshot records: those that some function closes over, and those of modules. */
 export class Variables {
   /** Scopes of ES modules whose exports and imports could not be read. */
   readonly unreadModules = new Set<Scope>();
+  /** The names of the parts of V8 that were found in place of a variable's value, and could not be seen through. */
+  readonly unknownValues = new Set<string>();
   readonly #graph: HeapGraph;
   readonly #scopes: Scopes;
   readonly #members: Members;
   readonly #landmarks: Landmarks;
   readonly #declared = new Map<Scope | null, Map<number, Variable | null>>();
+  /** The names of V8's own objects that have been judged as values. */
+  readonly #valueNames = new Set<number>();
   readonly #listed = new Map<Scope, number[]>();
 
   constructor(graph: HeapGraph, scopes: Scopes, members: Members, landmarks: Landmarks) {
@@ -67,7 +74,7 @@ export class Variables {
       if (graph.edgeType(edge) !== EDGE.context) continue;
       named = true;
       const variable = this.#variable(scope, graph.label(edge));
-      if (variable) visitor.variable(variable, unboxed(graph, graph.target(edge)));
+      if (variable) visitor.variable(variable, this.#valueOf(scope, graph.target(edge)));
     }
     if (scope.isEsModule) this.#forEachCell(context, scope, visitor);
     else if (!named && (scope.kind === 'block' || scope.kind === 'catch'))
@@ -76,7 +83,25 @@ export class Variables {
 
   /** The names that a scope's description lists, also of variables that hold small integers and so have no edge. */
   namesIn(scope: Scope): string[] {
-    return this.#listedIn(scope).map((id) => this.#graph.strings.text(id));
+    return this.#nameIdsIn(scope).map((id) => this.#graph.strings.text(id));
+  }
+
+  /** The variables that a scope lists, also those that hold small integers and so are never visited. */
+  allIn(scope: Scope): Variable[] {
+    return this.#nameIdsIn(scope).flatMap((id) => this.#variable(scope, id) ?? []);
+  }
+
+  #valueOf(scope: Scope, held: number): number {
+    const graph = this.#graph;
+    const value = unboxed(graph, held);
+    const isUnknown =
+      graph.type(value) <= NODE.native && value !== NONE && !this.#valueNames.has(graph.nameId(value));
+    if (isUnknown && scope.owner !== 'hidden') {
+      const name = graph.name(value);
+      if (name.startsWith('system / ') && !KNOWN_VALUES.test(name)) this.unknownValues.add(name);
+      this.#valueNames.add(graph.nameId(value));
+    }
+    return value;
   }
 
   #forEachCell(context: number, scope: Scope, visitor: VariableVisitor): void {
@@ -108,6 +133,17 @@ export class Variables {
     }
   }
 
+  /** A scope with many variables keeps their names in a hash table, in no order. */
+  #nameIdsIn(scope: Scope): number[] {
+    const graph = this.#graph;
+    const table = graph.hidden(scope.info, 0);
+    if (graph.name(table) !== '(context local names)') return this.#listedIn(scope);
+    return graph
+      .targets(table)
+      .flatMap((node) => (graph.type(node) === NODE.string ? graph.nameId(node) : []));
+  }
+
+  /** The names of a scope's variables in the order of their slots, or none if it has a table of them. */
   #listedIn(scope: Scope): number[] {
     const graph = this.#graph;
     let names = this.#listed.get(scope);

@@ -1,3 +1,4 @@
+// @module-tag runtime
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import type { Target } from '../../../dist/agent/api.js';

@@ -7,8 +7,8 @@ import { SnapshotLookup } from '../../../dist/agent/heap/query/lookup.js';
 import { SnapshotReader } from '../../../dist/agent/heap/read/snapshot-reader.js';
 import { publicReport } from '../../../dist/agent/report/detailed-report.js';
 import type { Report } from '../../../dist/src/results.js';
-import { project, run } from '../../support/processes.mjs';
-import { openSnapshot, program, writeSnapshot } from '../../support/snapshots.js';
+import { autoname, command, project, run, start } from '../../support/processes.mjs';
+import { openSnapshot, program, warning, writeSnapshot } from '../../support/snapshots.js';
 
 interface Document {
   snapshot: {
@@ -119,6 +119,36 @@ test.each<[string, string, () => string | Buffer]>([
     () => edited(({ edges, nodes }) => edges.fill(nodes.length, 2, 3)),
   ],
   ['too few strings', 'a string that it does not hold', () => edited(({ strings }) => strings.splice(100))],
+  [
+    'more objects than promised',
+    'promises 5 objects, but it holds more',
+    () => edited(({ snapshot }) => Object.assign(snapshot, { node_count: 5 })),
+  ],
+  [
+    'a number beyond 32 bits',
+    'too large',
+    () => edited(({ edges }) => edges.splice(2, 1, edges[2] + 2 ** 32)),
+  ],
+  ['an id beyond 32 bits', 'too large', () => edited(({ nodes }) => nodes.fill(2 ** 32 + 1, 2, 3))],
+  [
+    'a gzip bomb',
+    'expands more than 300 times',
+    () =>
+      Buffer.concat([
+        gzipSync('{"snapshot":'.concat(JSON.stringify(JSON.parse(text).snapshot), ',"strings":["')),
+        ...Array(4096).fill(gzipSync('a'.repeat(2 ** 20))),
+      ]),
+  ],
+  ['gzip data packed twice', 'a gzip archive within another', () => gzipSync(gzipSync('{}'))],
+  [
+    'no realm',
+    'does not show a global scope',
+    () => text.replaceAll('"system / NativeContext', '"system / Realm'),
+  ],
+  ['other scopes', 'does not show variables', () => text.replaceAll('"system / Context', '"system / Scope')],
+  ['other edges to variables', 'does not show variables', () => text.replace('"context"', '"variable"')],
+  ['other functions', 'does not show functions', () => text.replace('"closure"', '"function"')],
+  ['other prototypes', 'does not show prototypes', () => text.replaceAll('"__proto__"', '"[[Prototype]]"')],
   ['half a row', 'middle of a row', () => edited(({ edges }) => edges.pop())],
 ])('a file with %s: %s', async (_, message, content) => {
   const file = saved(content());
@@ -136,6 +166,60 @@ test.each([
   await run([flag, 'app.js'], { cwd: folder });
   const profile = readdirSync(folder).find((name) => name.endsWith('profile')) as string;
   await expect(openSnapshot(join(folder, profile), {})).rejects.toThrow(kind);
+});
+
+/** Puts a node of V8's own between the variable `admin` and its value. */
+function boxAdmin(name: string): string {
+  return edited(({ snapshot, nodes, edges, strings }) => {
+    const { node_fields, node_types } = snapshot.meta;
+    const [context, internal] = [0, 3];
+    const at = edges.findIndex(
+      (type, at) => at % 3 === 0 && type === context && strings[edges[at + 1]] === 'admin',
+    );
+    edges.push(internal, strings.push('value') - 1, edges[at + 2]);
+    edges[at + 2] = nodes.length;
+    const row = [node_types[0].indexOf('native'), strings.push(name) - 1, 9_999_999, 16, 1, 0, 0];
+    nodes.push(...row.slice(0, node_fields.length));
+    snapshot.node_count++;
+    snapshot.edge_count++;
+  });
+}
+
+test('sees through a native cell, as V8 15 writes them, and warns of a box that it does not know', async () => {
+  const ask = async (box) => (await openSnapshot(saved(boxAdmin(box)), {})).lookup(SESSIONS);
+  expect(await ask('system / Cell')).toEqual(expected);
+  expect((await ask('system / Box')).warnings).toEqual([warning('unknown-layout', 'system / Box')]);
+});
+
+test('keeps sizes and ids that need 32 bits or more', () => {
+  const sizes = [2 ** 31, 2 ** 32 - 1, 5 * 2 ** 30, 7];
+  const reader = new SnapshotReader();
+  reader.write(
+    edited(({ snapshot, nodes }) => {
+      for (const [node, size] of sizes.entries())
+        nodes.splice(node * snapshot.meta.node_fields.length + 2, 2, 2 ** 31 + node, size);
+    }),
+  );
+  const graph = reader.end();
+  expect(sizes.map((_, node) => [graph.heapId(node), graph.bytes(node)])).toEqual(
+    sizes.map((size, node) => [2 ** 31 + node, size]),
+  );
+});
+
+test('- is standard input, gzipped or not', async () => {
+  const ask = (input) => autoname(['name', 'admin', '--snapshot', '-'], { input });
+  const [plain, packed, none] = await Promise.all([ask(text), ask(gzipSync(text, { level: 1 })), ask('')]);
+  expect([plain, packed]).toMatchObject([
+    { code: 0, stdout: 'admin\n' },
+    { code: 0, stdout: 'admin\n' },
+  ]);
+  expect(none).toMatchObject({ code: 2, stderr: expect.stringContaining('standard input is empty') });
+});
+
+test('a refusal does not wait for standard input to end', async () => {
+  const { child, finished } = start([command, 'name', 'admin', '--snapshot', '-']);
+  child.stdin.write('a log line\n'.repeat(100));
+  expect(await finished).toMatchObject({ code: 2, stderr: expect.stringContaining('text of another kind') });
 });
 
 test('a directory and a missing file are told apart', async () => {

@@ -43,7 +43,7 @@ test('a class that is not there gives an empty report that says so', async () =>
 test('takes a heap id in any of its forms', async () => {
   const admin = await onlyValue(target, 'admin');
   const id = admin.object.heapId as number;
-  for (const heapId of [id, `${id}`, `@${id}`])
+  for (const heapId of [id, `${id}`, `@${id}`, `AdminSession @${id.toLocaleString('en')}`])
     expect((await target.lookup({ heapId })).results).toEqual([admin]);
   await expect(target.lookup({ heapId: id + 2 ** 32 })).rejects.toMatchObject({ code: 'stale-heap-id' });
 });

@@ -1,3 +1,4 @@
+// @module-tag runtime
 import { beforeAll, describe, expect, test } from 'vitest';
 import type { Target } from '../../../dist/agent/api.js';
 import { markedLine } from '../../support/processes.mjs';

@@ -1,17 +1,16 @@
 import { AutonameError } from '../../../../src/errors.js';
 import { printable } from '../../../report/path-text.js';
-import { NONE } from '../../graph/heap-graph.js';
 import type { HeapIndex } from '../../heap-index.js';
-import type { Scope } from '../../scopes/scopes.js';
-import type { Variable } from '../../scopes/variables.js';
+import type { AuthoredVariable } from '../../scopes/declarations.js';
 import type { AccessChain } from './access.js';
 import { follow } from './follow.js';
+import { VariableSearch } from './variable-search.js';
 
 export interface Evaluation {
   /** `NONE` for a value that the snapshot doesn't record. */
   node: number;
   /** If the expression is just this variable. */
-  variable?: Variable;
+  variable?: AuthoredVariable;
 }
 
 /** The expression's value in each scope that declares its variable, among the scopes of the nearest sort. */
@@ -32,38 +31,24 @@ export function evaluate(index: HeapIndex, { variable: name, accesses }: AccessC
   return values;
 }
 
-function startingPoints({ variables, scopes, landmarks }: HeapIndex, name: string): Evaluation[] {
-  const found: Required<Evaluation>[] = [];
-  let uncertain = false;
-  variables.forEach({
-    variable(variable, node) {
-      if (variable.name === name) found.push({ node, variable });
-    },
-    oneOf(possible) {
-      uncertain ||= possible.some((variable) => variable.name === name);
-    },
-  });
-  // A variable that holds a small integer has no edge, but still comes before one in a scope further off.
-  const withValue = new Set(found.map(({ variable }) => variable.scope));
-  for (const scope of new Set(landmarks.contexts.map((context) => scopes.of(context)))) {
-    if (scope.owner === 'hidden' || scope.kind === 'block' || withValue.has(scope)) continue;
-    const order = variables.namesIn(scope).indexOf(name);
-    if (order >= 0) found.push({ node: NONE, variable: { name, scope, imported: false, order } });
-  }
-
-  const nearest = found.reduce((best, { variable }) => Math.min(best, remoteness(variable.scope)), Infinity);
-  if (found.length > 0) return found.filter(({ variable }) => remoteness(variable.scope) === nearest);
+/** The program's variables come before its dependencies', and a generated name counts only if no author's does. */
+function startingPoints(index: HeapIndex, name: string): Evaluation[] {
+  const search = new VariableSearch(index, name);
+  let found = search.authored('program');
+  if (found.length === 0) found = search.authored('dependency');
+  if (found.length === 0) found = search.generated();
+  const nearest = found.reduce((best, { variable }) => Math.min(best, remoteness(variable)), Infinity);
+  if (found.length > 0) return found.filter(({ variable }) => remoteness(variable) === nearest);
   throw new AutonameError(
     'bad-expression',
-    uncertain
+    search.isUncertain
       ? `${printable(name)} is a variable of a block, and the snapshot does not show which of the block's values it holds. Use --instances, or ask the live process.`
-      : `The snapshot has no variable named ${printable(name)}. It records only globals, exports, and variables that some function uses: try --instances or an @id.`,
+      : `The snapshot has no variable named ${printable(name)}. ${index.declarations.programWarning()?.message ?? 'It records only globals, exports, and variables that some function uses: try --instances or an @id.'}`,
   );
 }
 
-/** The program's modules, then globals, then its closures, and only then the same of its dependencies. */
-function remoteness(scope: Scope | null): number {
-  if (!scope) return 2;
-  const own = scope.kind === 'module' ? 0 : scope.kind === 'script' ? 1 : 3;
-  return scope.owner === 'dependency' ? own + 4 : own;
+/** Modules come first, then scripts, then globals, and then closures. The program's come before all others. */
+function remoteness({ owner, candidate }: AuthoredVariable): number {
+  const nearness = ['module', 'script', 'global'].indexOf(candidate.binding.scope);
+  return (nearness < 0 ? 3 : nearness) + (owner === 'program' ? 0 : 4);
 }

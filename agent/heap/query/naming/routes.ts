@@ -1,7 +1,8 @@
 import { LIMITS } from '../../../../src/limits.js';
+import { NONE } from '../../graph/heap-graph.js';
 import { isObject } from '../../graph/values.js';
 import type { HeapIndex } from '../../heap-index.js';
-import type { Nameless, Root, Roots, Seeds } from './roots.js';
+import { findNameless, type Nameless } from './roots.js';
 
 /** Why an object has no path. */
 export type DeadEnd = Nameless | 'too-deep';
@@ -24,31 +25,37 @@ const [UNREACHED, ROOT, DEAD_END] = [0, -1, -2];
 export class Routes {
   readonly #index: HeapIndex;
   readonly #holders: Int32Array;
-  /** The edge from the holder; or which root; or which dead end. */
+  /** The edge from the holder; or a root's rank; or which dead end. */
   readonly #vias: Uint32Array;
   readonly #reachedAgain: Uint8Array;
   /** The nodes in the order they were reached. */
   readonly #queue: Uint32Array;
-  readonly #roots: Root[] = [];
   /** Where in the queue each rank ends. */
   readonly #rankEnds: number[] = [];
+  /** The nodes at the greatest depth of each rank, until the dead ends behind them are marked. */
+  #frontiers: Uint32Array[] | undefined;
   #reached = 0;
 
-  constructor(index: HeapIndex, { ranks, nameless }: Roots) {
+  constructor(index: HeapIndex, ranks: readonly (readonly number[])[]) {
     const { nodeCount } = index.graph;
     this.#index = index;
     this.#holders = new Int32Array(nodeCount);
     this.#vias = new Uint32Array(nodeCount);
     this.#reachedAgain = new Uint8Array(nodeCount);
     this.#queue = new Uint32Array(nodeCount);
-    const frontiers = ranks.map((rank) => this.#search(rank));
-    for (const frontier of frontiers) this.#flood('too-deep', [], frontier);
-    for (const [reason, values] of nameless) this.#flood(reason, values, []);
+    this.#frontiers = ranks.map((roots, rank) => this.#search(roots, rank));
   }
 
-  /** The root whose value this is, if its path has no steps. */
-  rootOf(node: number): Root | undefined {
-    return this.#holders[node] === ROOT ? this.#roots[this.#vias[node] as number] : undefined;
+  /** The rank of a root. Any other node has none. */
+  rankOf(node: number): number | undefined {
+    return this.#holders[node] === ROOT ? this.#vias[node] : undefined;
+  }
+
+  /** The root that the shortest way to a node starts from, or `NONE`. */
+  firstOf(node: number): number {
+    let first = node;
+    while ((this.#holders[first] as number) > 0) first = (this.#holders[first] as number) - 1;
+    return this.#holders[first] === ROOT ? first : NONE;
   }
 
   linkTo(node: number): Link | undefined {
@@ -57,6 +64,11 @@ export class Routes {
   }
 
   deadEndOf(node: number): DeadEnd | undefined {
+    if (this.#frontiers) {
+      for (const frontier of this.#frontiers) this.#flood('too-deep', [], frontier);
+      for (const [reason, values] of findNameless(this.#index)) this.#flood(reason, values, []);
+      this.#frontiers = undefined;
+    }
     return this.#holders[node] === DEAD_END ? DEAD_ENDS[this.#vias[node] as number] : undefined;
   }
 
@@ -92,13 +104,9 @@ export class Routes {
   }
 
   /** Gives the nodes at the greatest depth, whose members were not looked at. */
-  #search(rank: readonly Seeds[]): Uint32Array {
+  #search(roots: readonly number[], rank: number): Uint32Array {
     let next = this.#reached;
-    for (const { roots, values } of rank) {
-      values.forEach((value, at) => {
-        if (this.#reach(value, ROOT, this.#roots.length)) this.#roots.push(roots[at] as Root);
-      });
-    }
+    for (const root of roots) this.#reach(root, ROOT, rank);
     const visit = (member: number, edge: number, holder: number): void => {
       if (!this.#reach(member, holder + 1, edge)) this.#reachedAgain[member] = 1;
     };

@@ -10,16 +10,16 @@ const UNNAMED_HOLDERS: Record<Exclude<DeadEnd, 'too-deep'> | 'unknown', string> 
     'A running function may hold it through a local variable, and a snapshot does not record the names of those. Use --at or --deep on the live process.',
   block:
     'A variable of a block leads to it, but the snapshot does not show which. Look it up in the live process.',
-  node: "No variable of the program's leads to it, but one of Node's own does, as with a timer or a listener.",
+  node: "No variable of the program's leads to it, but one of Node's own does, as with a timer or a listener. Its holders say which.",
   unknown:
-    "No variable leads to it through properties, elements or entries. A promise, a WeakMap, a proxy, a bound function or native code may hold it: DevTools' Memory panel lists such retainers.",
+    'No variable leads to it through properties, elements or entries, so it has no name. Its holders say what keeps it alive.',
 };
 
 export function deadEndWarning(reason: DeadEnd | undefined): Warning {
   if (reason !== 'too-deep') return { code: 'unnamed-holder', message: UNNAMED_HOLDERS[reason ?? 'unknown'] };
   return {
     code: 'search-cut',
-    message: `It is more than ${LIMITS.pathDepth} steps from any variable, where the search for paths stops. DevTools' Memory panel follows longer ones.`,
+    message: `It is more than ${LIMITS.pathDepth} steps from any variable, where the search for paths stops. Its holders show the whole chain.`,
   };
 }
 
@@ -30,10 +30,10 @@ export function ambiguousBlockWarning(names: readonly string[]): Warning {
   };
 }
 
-export function sourceMapWarning(file: string | null): Warning {
+export function unknownValueWarning(kind: string): Warning {
   return {
-    code: 'generated-names',
-    message: `${printable(file ?? 'Its script')} has a source map, but names and lines from a snapshot are those of the generated code. Look it up in the live process for the author's.`,
+    code: 'unknown-layout',
+    message: `Some variables of this snapshot lie behind a "${printable(kind)}", which autoname does not know, so names may be missing. It may come from a newer V8: update autoname.`,
   };
 }
 
