@@ -2,7 +2,7 @@ import { checkOptions, type NameOptions, typeName } from '../options.js';
 import { identity } from './engine.js';
 
 export interface AutonameOptions extends NameOptions {
-  /** Keep the first name that is found, so that later reads cost nothing. */
+  /** Keep the name of the first variable that is found, so that later reads cost nothing. */
   bind?: boolean | undefined;
 }
 
@@ -39,9 +39,11 @@ export class Autoname {
       const engine = identity();
       const stop = new engine.Stop();
       stop.pause();
-      const name = engine.nameHere(stop, this, { entry: get }, inner);
-      if (bind && name !== null && Object(this) === this) settings.set(this, name);
-      return name;
+      const binding = engine.bindingHere(stop, this, { entry: get }, inner);
+      // In its constructor an object is only `this`, and gets a variable afterwards.
+      if (bind && binding && binding.scope !== 'this' && Object(this) === this)
+        settings.set(this, binding.name);
+      return binding?.name ?? null;
     };
     this.set = function set(setting): void {
       settings.set(this, checked(setting));

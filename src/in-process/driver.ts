@@ -1,3 +1,4 @@
+import type { Protocol } from 'devtools-protocol';
 import { builtin } from '../builtins.js';
 import { LIMITS } from '../limits.js';
 import { awaitersOf, awaitingSites } from '../resolve/awaiters.js';
@@ -14,7 +15,7 @@ import { runSync } from '../steps.js';
 import { callSites, isNative } from './call-sites.js';
 import { DELIVER, type Link } from './link.js';
 import { scriptById } from './scripts.js';
-import type { Pause } from './stop.js';
+import { type Pause, Stop } from './stop.js';
 
 /** The paused stack, with its scopes at hand as ordinary objects. */
 export interface Inspection {
@@ -28,10 +29,44 @@ export interface Invocation {
   count?: number;
 }
 
+const MARKING_FLAG = 'experimental-value-unavailable';
+const markedPauses = new WeakSet<Pause>();
+
+/**
+ * A pause in which a dropped variable has no value. Node 20 shows one as `undefined` unless a flag of V8's is
+ * on. Only the debugger reads that flag, and it is on only for the pause.
+ */
+export class MarkingStop extends Stop {
+  #isFlagOn = !marksLostVariables(process.versions.v8) && !process.execArgv.includes(`--${MARKING_FLAG}`);
+
+  constructor() {
+    super();
+    if (this.#isFlagOn) process.getBuiltinModule('node:v8').setFlagsFromString(`--${MARKING_FLAG}`);
+  }
+
+  override use<T>(work: (pause: Pause) => T): T {
+    try {
+      return super.use((pause) => {
+        this.#turnFlagOff();
+        markedPauses.add(pause);
+        return work(pause);
+      });
+    } finally {
+      this.#turnFlagOff();
+    }
+  }
+
+  #turnFlagOff(): void {
+    if (this.#isFlagOn) process.getBuiltinModule('node:v8').setFlagsFromString(`--no-${MARKING_FLAG}`);
+    this.#isFlagOn = false;
+  }
+}
+
 /** Takes over the scopes of a pause's innermost `depth` frames. `entry` is the helper that made the pause. */
 export function inspect(pause: Pause, subjects: unknown[], entry: Entry, depth?: number): Inspection {
   const { link } = pause;
-  const probe = createProbe(builtin('util').types, marksLostVariables(process.versions.v8));
+  const isMarked = markedPauses.has(pause) || marksLostVariables(process.versions.v8);
+  const probe = createProbe(builtin('util').types, isMarked);
   probe.keep([{ kind: 'live' }], [globalThis]);
   probe.setSubjects(subjects);
 
@@ -39,7 +74,7 @@ export function inspect(pause: Pause, subjects: unknown[], entry: Entry, depth?:
   const isSkipped = (scriptId: string): boolean => isInternal(link.scripts.get(scriptId)?.url ?? '');
   const { layout, batches } = planCapture(pause.callFrames.slice(0, depth), homeContextId, isSkipped);
   for (const { contextId, plans, objectIds } of batches) {
-    const objectId = contextId === homeContextId ? pause.objectId : handleIn(link, contextId);
+    const objectId = contextId === homeContextId ? pause.objectId : handleOn(link, link.session, contextId);
     if (objectId === undefined) layout.missesContext = true;
     else
       link.post('Runtime.callFunctionOn', {
@@ -52,22 +87,22 @@ export function inspect(pause: Pause, subjects: unknown[], entry: Entry, depth?:
 
   const evidence: Evidence = {
     probe,
-    marksLostVariables: marksLostVariables(process.versions.v8),
     script: (scriptId) => scriptById(link, scriptId),
+    listed: () => link.scripts.values(),
     awaiters: () =>
       awaitersOf(awaitingSites(callSites(entry, pause.callFrames.length + LIMITS.awaiters)), link.scripts),
   };
   return { stack: runSync(readStack(layout, evidence)), probe };
 }
 
-/** A handle on the link's session that is valid in another context; `undefined` if that context hides Node's `require`. */
-function handleIn(link: Link, contextId: number): string | undefined {
+/** A handle that is valid in that context, or in the main one; `undefined` if the context hides Node's `require`. */
+function handleOn(link: Link, object: object, contextId?: number): string | undefined {
   const meetingPlace = builtin('inspector');
-  Reflect.set(meetingPlace, TRANSFER_KEY, link.session);
+  Reflect.set(meetingPlace, TRANSFER_KEY, object);
   try {
     const { result, exceptionDetails } = link.post('Runtime.evaluate', {
       expression: transferExpression(TRANSFER_KEY),
-      contextId,
+      ...(contextId !== undefined && { contextId }),
       includeCommandLineAPI: true,
       objectGroup: 'backtrace',
       silent: true,
@@ -105,5 +140,34 @@ export function findHere(
   const { stack, probe } = inspect(pause, [value], invocation.entry, depth);
   const [traits] = probe.traits([0]) as [Traits];
   const query = { subject: 0, traits, handover: handoverOf(pause, invocation, value), isNameOnly };
-  return { traits, findings: runSync(findOnStack(stack, runSync(variableMatchesOf(stack)), query)) };
+  const findings = runSync(findOnStack(stack, runSync(variableMatchesOf(stack)), query));
+  const authored = isNameOnly ? undefined : authoredClassName(pause, probe.classOf(0));
+  if (!authored || traits.className === null) return { traits, findings };
+  const description = authored + traits.description.slice(traits.className.length);
+  return { traits: { ...traits, description }, findings };
+}
+
+const authoredNames = new WeakMap<object, string | undefined>();
+
+/** What its author called a class, if a source map tells that. */
+function authoredClassName({ link }: Pause, maker: unknown): string | undefined {
+  if (typeof maker !== 'function') return undefined;
+  if (authoredNames.has(maker)) return authoredNames.get(maker);
+  const location = [...link.scripts.values()].some(({ hasMap }) => hasMap)
+    ? locationOf(link, maker)
+    : undefined;
+  const script =
+    location && link.scripts.get(location.scriptId)?.hasMap ? scriptById(link, location.scriptId) : null;
+  const offset =
+    location && script?.offsetOf({ line: location.lineNumber, column: location.columnNumber ?? 0 });
+  const name = script?.map && offset !== undefined ? script.functionAt(offset)?.name : undefined;
+  authoredNames.set(maker, name);
+  return name;
+}
+
+function locationOf(link: Link, maker: object): Protocol.Debugger.Location | undefined {
+  const objectId = handleOn(link, maker);
+  if (objectId === undefined) return undefined;
+  const { internalProperties } = link.post('Runtime.getProperties', { objectId, ownProperties: true });
+  return internalProperties?.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value;
 }

@@ -13,7 +13,6 @@ import {
   type Value,
 } from '../source/outline/model.js';
 import type { SourceFile } from '../source/source-file.js';
-import { mayForward as mayForwardFrom } from './forwarding.js';
 import {
   type Callee,
   definitionOf,
@@ -24,11 +23,6 @@ import {
   routineCalled,
   usesOf,
 } from './values.js';
-
-/** For the call-site helpers, until they use `judgeCall`. */
-export function mayForward(callee: Callee, _subject: undefined): boolean {
-  return mayForwardFrom(callee, callee.file);
-}
 
 /** Whether the callee is written as a name that can mean only this function. */
 export function sourceShowsCallee({ file, call }: WrittenCall, callee: Callee): boolean {
@@ -200,4 +194,12 @@ export function hookOf(call: Call, routine: Routine): 'trap' | 'protocol' | unde
   // Reading a variable runs no getter, but calling it may run a proxy's `apply` or `construct`.
   const isRead = call.called.kind === 'property' || globalNameOf(call.called) !== undefined;
   return keys.some((key) => (isRead ? TRAP : /^(apply|construct)$/).test(key)) ? 'trap' : undefined;
+}
+
+/** Whether the language may call the function by itself. */
+export function isHook(callee: Callee): boolean {
+  const { routine } = callee;
+  return (
+    routine.kind === 'accessor' || keysOf(routine).some((key) => PROTOCOL_METHOD.test(key)) || isTrap(callee)
+  );
 }

@@ -1,3 +1,4 @@
+import type { ListedScript } from '../source/listed-script.js';
 import type { Script } from '../source/script.js';
 import type { Answer } from '../steps.js';
 import type { Probe } from './probe.js';
@@ -20,7 +21,9 @@ export interface Evidence {
   script(scriptId: string): Answer<Script | null>;
   /** Inner to outer. */
   awaiters(): Answer<Awaiter[]>;
-  marksLostVariables: boolean;
+  /** Every script that the thread has loaded. */
+  listed?(): Iterable<ListedScript>;
+  marksLostVariables?: boolean;
 }
 
 /** How the subject came from the innermost listed frame, where that is known. */

@@ -19,7 +19,7 @@ export function mayForward(callee: Callee, caller: SourceFile): boolean {
   const { routine } = callee;
   if (!routine.isAsync || routine.isGenerator) return true;
   if (isAlwaysSettled(callee)) return false;
-  const risk = new ReturnRisk().ofAll(routine.returns);
+  const risk = new ReturnRisk(routine).ofAll(routine.returns);
   return risk === FREELY || (risk === IF_PASSED_ON && isSeenPassedOn(callee, caller));
 }
 
@@ -58,6 +58,12 @@ export function isSeenPassedOn({ file, routine }: Callee, caller: SourceFile): b
 class ReturnRisk {
   /** Each of these counts once, which also ends a recursion. */
   readonly #seen = new Set<Value | Routine>();
+
+  readonly #routine: Routine;
+
+  constructor(routine: Routine) {
+    this.#routine = routine;
+  }
 
   ofAll(values: readonly Value[]): number {
     return values.reduce((risk, value) => (risk === FREELY ? risk : Math.max(risk, this.#of(value))), NEVER);
@@ -128,6 +134,7 @@ class ReturnRisk {
   }
 
   #ofResult(routine: Routine): number {
+    if (routine === this.#routine) return FREELY;
     if (this.#seen.has(routine)) return NEVER;
     this.#seen.add(routine);
     return this.ofAll(routine.returns);

@@ -1,126 +1,105 @@
 import { LIMITS } from '../limits.js';
 import type { Warning } from '../results.js';
-import type { Declaration } from '../source/maps/declarations.js';
-import { chainOf, contains, isConstant, type Variable } from '../source/outline/model.js';
+import { asWritten, type Declaration } from '../source/maps/declarations.js';
+import { type Call, isConstant } from '../source/outline/model.js';
+import { isDependency } from '../source/paths.js';
 import type { Script } from '../source/script.js';
 import { pathOf } from './candidates.js';
 import { OTHER_CONTEXT_WARNING } from './context-transfer.js';
-import { isDependency } from './naming-rule.js';
-import { callAt } from './passing.js';
+import { callInto, routineOf } from './doubt/calls.js';
+import { Suspects } from './doubt/suspects.js';
+import type { Tracing } from './inference.js';
+import { argumentAt, callAt, provedCallers } from './passing.js';
 import type { Traits } from './probe.js';
-import type { Frame, Site, Stack } from './stack.js';
+import type { Site, Stack } from './stack.js';
+import { usesOf } from './values.js';
 import type { VariableMatch } from './variable-matches.js';
 
 /** Variables named in one warning. */
 const LISTED = 3;
 
 /** Says where a name of the object may have been lost. `found` are its bindings. */
-export function gapWarnings(
-  stack: Stack,
-  traits: Traits,
-  found: readonly VariableMatch[],
-  unseen: (frame: Frame) => readonly Declaration[],
-): Warning[] {
+export function gapWarnings(tracing: Tracing, traits: Traits, found: readonly VariableMatch[]): Warning[] {
+  const { stack, unseen } = tracing;
+  const suspects = new Suspects(tracing, traits, found);
   const isSettled = found.some(({ declaration }) => declaration && !isDependency(declaration.path));
-  const literal = found.find(({ declaration }) => declaration && isOwnLiteral(declaration.variable))
-    ?.declaration?.variable;
   const optimised: Declaration[] = [];
   const suspended: Declaration[] = [];
-  let hasCompiledAwait = false;
 
   for (const frame of stack.frames) {
     const { site } = frame;
-    hasCompiledAwait ||= site?.written.scope?.owner.isAsync === true && site.running?.owner.isAsync === false;
     const lost = unseen(frame);
     if (!site || lost.length === 0) continue;
-    // On Node 20 every `undefined` is suspect. In a dependency that is noise, once it cannot change the name.
-    if (isSettled && !frame.isSuspended && !stack.evidence.marksLostVariables && isDependency(pathOf(site)))
-      continue;
+    // The program's own variable wins over a dependency's, so what a dependency has lost cannot change the name.
+    if (isSettled && isDependency(pathOf(site))) continue;
     const mentioned = wordsInArguments(site, frame.isSuspended);
     for (const declaration of lost) {
       const { variable } = declaration;
+      // Each call of a function has its own variables, while those around it may be listed further out.
+      const isOwn = variable.scope.owner === routineOf(frame) && variable.scope.kind !== 'top';
       const isFound = found.some(
-        (match) => match.declaration?.variable === variable && match.frame.index >= frame.index,
+        (match) => match.declaration?.variable === variable && (match.frame === frame || !isOwn),
       );
-      const isSet =
-        variable.setAt <= site.written.offset || variable.scope.owner !== site.written.scope?.owner;
-      if (isFound || !isSet || !mayHold(variable, traits, literal)) continue;
-      const suspects = frame.isSuspended ? suspended : optimised;
+      if (isFound || !suspects.mayHold(frame, declaration)) continue;
+      const list = frame.isSuspended ? suspended : optimised;
       // Only a few are listed, and one that the call mentions is the likeliest.
-      if (mentioned.has(declaration.name)) suspects.unshift(declaration);
-      else suspects.push(declaration);
+      if (mentioned.has(declaration.name)) list.unshift(declaration);
+      else list.push(declaration);
     }
   }
 
-  const warnings: Warning[] = [];
-  if (optimised.length > 0) {
-    warnings.push({
-      code: 'optimized-out',
-      message: `A name may be missing: optimised code may have dropped ${listed(optimised)}.`,
-    });
-  }
-  if (suspended.length > 0) {
-    warnings.push({
-      code: 'async-caller',
-      message: `A name may be missing: callers suspended at an await do not show ${listed(suspended)}.`,
-    });
-  } else if (hasCompiledAwait) {
-    warnings.push({
-      code: 'async-caller',
-      message:
-        'A name may be missing: the compiler rewrote await, which hides suspended callers. Compile for ES2017 or later.',
-    });
-  } else {
-    const orphan = found.find((match) => match.frame === stack.frames.at(-1) && hasLostCaller(match));
-    const handedIn = orphan?.declaration ?? parameterOfEndedCall(stack, found);
-    if (handedIn) {
-      warnings.push({
-        code: 'async-caller',
-        message: `A name may be missing: whoever passed ${listed([handedIn])} is ${orphan ? 'out of sight since an await' : 'not on the stack of this callback'}.`,
-      });
-    }
-  }
-  return warnings;
+  const reasons = {
+    'optimized-out': optimised.length > 0 && `optimised code may have dropped ${listed(optimised)}`,
+    'async-caller':
+      suspended.length > 0
+        ? `callers suspended at an await do not show ${listed(suspended)}`
+        : whyCallerIsHidden(stack, suspects),
+  };
+  return Object.entries(reasons).flatMap(([code, reason]) => (reason ? nameMayBeMissing(code, reason) : []));
 }
 
-/** V8 lists a caller after an `await` only if that awaits this very call, and has already begun to. */
-function hasLostCaller({ frame: { site, isSuspended }, declaration }: VariableMatch): boolean {
-  const routine = site?.written.scope?.owner;
-  if (!site || !routine?.isAsync || declaration?.variable.scope.owner !== routine) return false;
-  if (declaration.variable.kind !== 'parameter') return false;
-  const { file, offset, scope } = site.written;
-  const isInLoop =
-    scope !== null && chainOf(scope).some(({ kind, owner }) => kind === 'loop' && owner === routine);
-  const awaits = [...(file.outline?.awaits.keys() ?? [])];
-  return isSuspended || awaits.some((at) => contains(routine, at) && (at < offset || isInLoop));
+function nameMayBeMissing(code: string, reason: string): Warning {
+  return { code, message: `A name may be missing: ${reason}.` };
 }
 
-/** The parameter that a callback closes over, if the object is seen in nothing but parameters. */
-function parameterOfEndedCall({ frames }: Stack, found: readonly VariableMatch[]): Declaration | undefined {
-  const declarations = found.flatMap(({ declaration }) => declaration ?? []);
-  if (declarations.some(({ variable }) => variable.kind !== 'parameter')) return undefined;
-  const running = new Set(frames.map(({ site }) => site?.written.scope?.owner));
-  return declarations.find(({ variable, path }) => !running.has(variable.scope.owner) && !isDependency(path));
+function whyCallerIsHidden({ frames }: Stack, suspects: Suspects): string | undefined {
+  const hasCompiledAwait = frames.some(
+    ({ site }) => site?.written.scope?.owner.isAsync === true && site.running?.owner.isAsync === false,
+  );
+  if (hasCompiledAwait && suspects.mayComeFromCaller())
+    return 'the compiler rewrote await, which hides suspended callers. Compile for ES2017 or later';
+  const hidden = suspects.hiddenCaller();
+  if (!hidden) return undefined;
+  const { routine, parameter, file, frame } = hidden;
+  const who = parameter
+    ? `passed ${listed([asWritten(file, parameter)])}`
+    : `called ${routine.name ?? 'the method'}`;
+  return `whoever ${who} is ${frame && routine.isAsync ? 'out of sight since an await' : 'not on the stack of this callback'}`;
+}
+
+/** Says so if a primitive was followed as far as an async function's parameter, but not into its caller. */
+export function primitiveGapWarnings(stack: Stack, found: readonly VariableMatch[]): Warning[] {
+  const { declaration, frame } = found.at(-1) ?? {};
+  const routine = frame && routineOf(frame);
+  const index =
+    declaration && isConstant(declaration.variable) ? routine?.parameters.indexOf(declaration.variable) : -1;
+  if (!declaration || !frame || !routine?.isAsync || index === undefined || index < 0) return [];
+  const caller = stack.frames[frame.index + 1];
+  if (caller && (!caller.isSuspended || provedCallers.has(caller))) return [];
+  const passesVariable = (call: Call): boolean =>
+    (argumentAt(call, index)?.kind ?? 'identifier') === 'identifier';
+  const known = callInto(stack, frame);
+  const mayBeNamed = known
+    ? passesVariable(known)
+    : usesOf(routine).some((use) => use.kind !== 'callee' || passesVariable(use.call));
+  const reason = `whoever passed ${listed([declaration])} is out of sight since an await`;
+  return mayBeNamed ? [nameMayBeMissing('async-caller', reason)] : [];
 }
 
 function wordsInArguments(site: Site, isSuspended: boolean): Set<string> {
   const { file, call } = callAt(site, isSuspended)?.written ?? {};
   const text = call?.arguments.map(({ start, end }) => file?.text.slice(start, end)).join() ?? '';
   return new Set(text.match(/[\p{ID_Continue}$]+/gu));
-}
-
-/** A variable that keeps the object which its own literal made. */
-function isOwnLiteral(variable: Variable): boolean {
-  return isConstant(variable) && (variable.initial.kind === 'object' || variable.initial.kind === 'array');
-}
-
-/** `literal` is the variable whose literal is known to have made the object. */
-function mayHold(variable: Variable, traits: Traits, literal: Variable | undefined): boolean {
-  if (!isConstant(variable)) return true;
-  const { kind } = variable.initial;
-  if (kind === 'primitive' || kind === 'nothing') return false;
-  if (kind === 'function' || kind === 'class') return traits.isFunction;
-  return !isOwnLiteral(variable) || (!traits.isFunction && (literal === undefined || literal === variable));
 }
 
 function listed(declarations: readonly Declaration[]): string {
@@ -137,9 +116,13 @@ function listed(declarations: readonly Declaration[]): string {
 }
 
 /** Says why a script's names, or their lines, are not as its author wrote them. */
-export function scriptWarning(script: Script, isDisputed = false): Warning | undefined {
+export function scriptWarning(script: Script, isDisputed = false, offset?: number): Warning | undefined {
   const path = script.generated.path ?? 'evaluated code';
-  const problem = isDisputed ? 'is stale' : script.mapProblem;
+  const problem = isDisputed
+    ? 'is stale'
+    : offset === undefined
+      ? script.mapProblem
+      : script.mapProblemAt(offset);
   if (problem) {
     return {
       code: 'source-map',
@@ -164,8 +147,8 @@ export function stackWarnings({ frames, layout }: Stack, found: readonly Variabl
         code: 'source-unavailable',
         message: 'The source of a frame is not available, so a name may be missing.',
       });
-    } else if (!warnings.has(site.script) && !isDependency(site.script.generated.path)) {
-      warnings.set(site.script, scriptWarning(site.script));
+    } else if (!warnings.get(site.script) && !isDependency(site.script.sourcePathAt(site.offset))) {
+      warnings.set(site.script, scriptWarning(site.script, false, site.offset));
     }
   }
   for (const {
@@ -173,7 +156,7 @@ export function stackWarnings({ frames, layout }: Stack, found: readonly Variabl
     declaration,
   } of found) {
     if (site && !warnings.get(site.script))
-      warnings.set(site.script, scriptWarning(site.script, declaration?.isDisputed));
+      warnings.set(site.script, scriptWarning(site.script, declaration?.isDisputed, site.offset));
   }
   if (layout.missesContext) warnings.set(OTHER_CONTEXT_WARNING, OTHER_CONTEXT_WARNING);
   if (layout.isCut)

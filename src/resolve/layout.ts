@@ -29,6 +29,8 @@ export interface Layout {
   globalSlots: number[];
   slotCount: number;
   isCut: boolean;
+  /** The names of Node's functions below the program's outermost frame, inner to outer. */
+  nodeCallers?: string[];
   /** The scopes of some context could not be brought to the probe, and count as empty. */
   missesContext?: boolean;
 }
@@ -148,8 +150,13 @@ export function planCapture(
     }),
   );
   const globalSlots = [...singletons].filter(([key]) => key.startsWith('global')).map(([, { slot }]) => slot);
+  const outermost = planned.at(-1)?.frame;
+  const nodeCallers = callFrames
+    .slice(outermost ? callFrames.lastIndexOf(outermost) + 1 : 0)
+    .map(({ functionName }) => functionName);
+  const isCut = callFrames.length > LIMITS.frames;
   return {
-    layout: { frames, globalSlots, slotCount: nextSlot, isCut: callFrames.length > LIMITS.frames },
+    layout: { frames, globalSlots, slotCount: nextSlot, isCut, nodeCallers },
     batches,
   };
 }

@@ -1,4 +1,5 @@
 import type { Binding } from '../results.js';
+import { isDependency } from '../source/paths.js';
 
 /** Where a binding stands, from inner to outer. */
 export const TIER = { stack: 0, closure: 1, import: 2, module: 3, global: 4 } as const;
@@ -33,9 +34,7 @@ export function applyNamingRule(candidates: readonly Candidate[], inner: boolean
   return { name: chosen?.binding.name ?? null, bindings: ordered.map(({ binding }) => binding), chosen };
 }
 
-export function isDependency(file: string | null): boolean {
-  return file !== null && /(^|[\\/])node_modules[\\/]/.test(file);
-}
+export { isDependency };
 
 function compareScopes(a: Candidate, b: Candidate): number {
   if (a.tier !== b.tier) return a.tier - b.tier;

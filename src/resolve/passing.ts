@@ -16,8 +16,6 @@ import { mayHaveBeenAssigned } from './rebinding.js';
 import type { Frame, Site, Stack } from './stack.js';
 import type { Callee } from './values.js';
 
-export { isIndirect };
-
 /** How a frame handed the subject on, if `prove` agrees. The proof may cost a round trip. */
 export interface Passing {
   /** The name that it went through. `null` if the argument is no plain variable, or one assigned since. */
@@ -28,6 +26,9 @@ export interface Passing {
   argument?: Argument;
   prove(): Steps<boolean>;
 }
+
+/** The frames whose call has been proved to be the one that entered the frame inside. */
+export const provedCallers = new WeakSet<Frame>();
 
 /** The call that a frame is making or awaiting, as it runs and as it was written. */
 export function callAt(
@@ -123,12 +124,14 @@ function* proveCall(
   inside: Site,
   callee: Callee,
 ): Steps<boolean> {
+  if (provedCallers.has(caller)) return true;
   // A compiler may write `f.call(this, x)` for what the author wrote as a plain call.
   if (isIndirect(running, inside.running?.owner)) return false;
   const verdict = judgeCall(written, callee, { isAwaited: caller.isSuspended, isCheckedLive: true });
-  return (
-    verdict === 'proved' || (verdict === 'possible' && (yield* holdsCallee(stack, caller, running, inside)))
-  );
+  const isProved =
+    verdict === 'proved' || (verdict === 'possible' && (yield* holdsCallee(stack, caller, running, inside)));
+  if (isProved) provedCallers.add(caller);
+  return isProved;
 }
 
 /**

@@ -66,6 +66,8 @@ export interface Probe {
   peek(accesses: Access[]): Peek[];
   /** The value, or `undefined` if it cannot be had without running the program's code. */
   read(access: Access): { value: unknown } | undefined;
+  /** The object that a 'live' slot is a copy of. */
+  originalOf(slot: number): object | undefined;
   /** An own data property, for objects known not to be proxies. */
   own(object: object, key: PropertyKey): unknown;
 }
@@ -78,9 +80,11 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
   // Node 22 and later load these on first sight, even of the descriptor: 120 modules and 50 ms in all.
   const LAZY_GLOBAL =
     /^(\w+Stream\w*|\w+QueuingStrategy|(Abort|Text|Message|Performance|Crypto)\w*|(Close|Error)Event|DOMException|QuotaExceededError|BroadcastChannel|Blob|File|FormData|Headers|Request|Response|WebSocket|EventSource|SubtleCrypto|Navigator|Storage|URLPattern)$/;
-  // How compilers export a variable: `() => a`, `function () { return m[k]; }`, `get() { try { return a } catch {} }`.
+  // How compilers export a variable: `() => (a)`, `function () { return m[k]; }`, `get a() { try { return a } catch {} }`.
   const FORWARDER =
-    /^(function|get)?\s*\(\)\s*(=>)?[\s{]*(try\s*\{\s*)?(return\s+)?[\p{ID_Continue}$]+(\.[\p{ID_Continue}$]+|\[\w+\])?[\s;}]*(catch\s*\{[\s}]*)?$/u;
+    /^(function|get)?[\p{ID_Continue}$\s]*\(\)\s*(=>)?[\s{(]*(try\s*\{\s*)?(return\s+)?[\p{ID_Continue}$]+(\.[\p{ID_Continue}$]+|\["?\w+"?\])?[\s;})]*(catch\s*\{[\s}]*)?$/u;
+  // In production webpack leaves its exports objects unmarked. Its getters read a variable and do nothing else.
+  const VARIABLE_READER = /^\(\)\s*=>[\s(]*[\p{ID_Continue}$]+[\s)]*$/u;
 
   const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf, is } = Object;
   const textOf = (value: unknown): string => Function.prototype.toString.call(value);
@@ -133,7 +137,8 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
       if ('value' in descriptor) return descriptor.value;
       const isCompiled =
         descriptorOf(link, '__esModule') !== undefined || own(link, Symbol.toStringTag) === 'Module';
-      if (!isCompiled || !descriptor.get || !FORWARDER.test(textOf(descriptor.get))) break;
+      const text = descriptor.get ? textOf(descriptor.get).replace(/\/\*.*?\*\//g, '') : '';
+      if (!descriptor.get || !(isCompiled ? FORWARDER : VARIABLE_READER).test(text)) break;
       try {
         return descriptor.get.call(holder);
       } catch {
@@ -244,6 +249,7 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
       return slots.length - plans.length;
     },
     indexOf,
+    originalOf: (slot) => slots[slot]?.lazy?.from,
     objectsIn(slot) {
       const { plan, value } = slots[slot] as (typeof slots)[number];
       const copy = (plan.kind === 'value' ? { this: value } : value) as Copy;

@@ -3,7 +3,8 @@ import type { Declaration } from '../source/maps/declarations.js';
 import type { Steps } from '../steps.js';
 import { globalCandidate, stackCandidate } from './candidates.js';
 import type { Handover } from './evidence.js';
-import { gapWarnings, stackWarnings } from './gaps.js';
+import { gapWarnings, primitiveGapWarnings, stackWarnings } from './gaps.js';
+import { withImportedFrom } from './imported-from.js';
 import { recoverObject, type Tracing, tracePrimitive } from './inference.js';
 import { applyNamingRule, type Candidate } from './naming-rule.js';
 import { frameOwning, ownersOf } from './ownership.js';
@@ -33,6 +34,21 @@ export interface SubjectQuery {
   isNameOnly?: boolean | undefined;
 }
 
+/** What is needed to follow a subject through the frames. `matches` are that subject's. */
+export function* tracingOf(
+  stack: Stack,
+  matches: readonly VariableMatch[],
+  subject: number,
+  handover: Handover | undefined,
+): Steps<Tracing> {
+  const unseenByFrame: Declaration[][] = [];
+  const unseen = (frame: Frame): Declaration[] => {
+    unseenByFrame[frame.index] ??= unseenVariables(stack, frame);
+    return unseenByFrame[frame.index] ?? [];
+  };
+  return { stack, subject, handover, unseen, owners: yield* ownersOf(stack, matches) };
+}
+
 /** Finds the bindings of one subject in the frames and the global object. `matches` are that subject's. */
 export function* findOnStack(
   stack: Stack,
@@ -40,12 +56,7 @@ export function* findOnStack(
   query: SubjectQuery,
 ): Steps<Findings> {
   const { subject, traits, handover } = query;
-  const unseenByFrame: Declaration[][] = [];
-  const unseen = (frame: Frame): Declaration[] => {
-    unseenByFrame[frame.index] ??= unseenVariables(stack, frame);
-    return unseenByFrame[frame.index] ?? [];
-  };
-  const tracing: Tracing = { stack, subject, handover, unseen, owners: yield* ownersOf(stack, matches) };
+  const tracing = yield* tracingOf(stack, matches, subject, handover);
 
   let globals = stack.layout.globalSlots.flatMap((slot) =>
     (stack.scans[slot]?.hits ?? []).filter(([, index]) => index === subject).map(([name]) => name),
@@ -64,12 +75,22 @@ export function* findOnStack(
   }
 
   const found = listedOnce(held.map((match) => ({ match, frame: frameOwning(stack, match) })));
-  const candidates = found.map(({ match, frame }) => stackCandidate(match, frame));
+  const loaded = { script: stack.evidence.script, listed: () => stack.evidence.listed?.() ?? [] };
+  const candidates: Candidate[] = [];
+  for (const { match, frame } of found) {
+    const candidate = stackCandidate(match, frame);
+    const script = query.isNameOnly ? undefined : match.frame.site?.script;
+    candidates.push(
+      script && match.declaration
+        ? yield* withImportedFrom(candidate, script, match.declaration, loaded)
+        : candidate,
+    );
+  }
   candidates.push(...[...new Set(globals)].map(globalCandidate));
   const warnings = (): Warning[] => {
     const placed = found.map(({ match, frame }) => ({ ...match, frame }));
     return [
-      ...(traits.hasIdentity ? gapWarnings(stack, traits, placed, unseen) : []),
+      ...(traits.hasIdentity ? gapWarnings(tracing, traits, placed) : primitiveGapWarnings(stack, placed)),
       ...stackWarnings(stack, placed),
     ];
   };

@@ -1,6 +1,6 @@
 import { type Scope, scopeAt } from '../source/outline/model.js';
 import type { Script } from '../source/script.js';
-import type { Position } from '../source/source-file.js';
+import type { Position, SourceFile } from '../source/source-file.js';
 import { type Steps, wait } from '../steps.js';
 import { alignScopes } from './alignment.js';
 import type { Evidence } from './evidence.js';
@@ -15,6 +15,8 @@ export interface Site {
   running: Scope | null;
   /** In the author's source. */
   written: Position & { scope: Scope | null };
+  /** The file that is written here, and that of the function into which a minifier has inlined it. */
+  files: readonly SourceFile[];
   alignment?: ReturnType<typeof alignScopes>;
 }
 
@@ -62,6 +64,7 @@ export function siteOf(script: Script, offset: number): Site | null {
       offset,
       running: scopeIn({ file: script.generated, offset }),
       written: { ...position, scope: scopeIn(position) },
+      files: script.filesAt(offset),
     };
     sites.set(offset, site);
   }

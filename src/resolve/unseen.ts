@@ -1,5 +1,5 @@
 import { asWritten, type Declaration } from '../source/maps/declarations.js';
-import { chainOf, type Scope, type Variable } from '../source/outline/model.js';
+import { chainOf, type Scope, scopeAt, type Variable } from '../source/outline/model.js';
 import type { Script } from '../source/script.js';
 import type { Frame, Site, Stack } from './stack.js';
 
@@ -20,10 +20,18 @@ export function unseenVariables(stack: Stack, frame: Frame): Declaration[] {
       // V8 never drops the parameters of a plain list, so `undefined` there is the real value.
       if (variable.kind === 'parameter' && !owner.parameters.includes(null)) continue;
       const declaration = site.script.declarationOf(variable);
-      if (declaration) unseen.push(declaration);
+      if (declaration && mayBeRunning(site, declaration)) unseen.push(declaration);
     }
   }
   return unseen;
+}
+
+/** A minifier that inlines a function moves its variables into the host, where they stay though it is not running. */
+function mayBeRunning({ script, running, written }: Site, { variable }: Declaration): boolean {
+  const { owner } = variable.scope;
+  if (!script.map || !running || owner === written.scope?.owner || owner.kind === 'top') return true;
+  const host = script.positionOf(running.owner.start);
+  return !host?.file.outline || scopeAt(host.file.outline, host.offset + 1).owner === owner;
 }
 
 function variablesOf(scopes: readonly Scope[]): Variable[] {
@@ -34,6 +42,11 @@ function variablesOf(scopes: readonly Scope[]): Variable[] {
 function notShownElsewhere({ frames }: Stack, site: Site): Declaration[] {
   const { script, written, running } = site;
   const copied = new Set(frames.flatMap(({ scopes }) => scopes.map(({ source }) => source)));
+  // In a recursion, the copy of the function's own scope is that of another call.
+  const calls = frames.filter((frame) => frame.site?.running?.owner === running?.owner);
+  for (const scope of running && calls.length > 1 ? chainOf(running) : []) {
+    if (scope.owner === running?.owner && scope.kind !== 'top') copied.delete(scope);
+  }
   const shown = new Set<Variable | undefined>();
   for (const variable of variablesOf(running ? chainOf(running).filter((scope) => copied.has(scope)) : [])) {
     if (variable.captured) shown.add(script.declarationOf(variable)?.variable);

@@ -62,9 +62,8 @@ export function* variableMatchesOf(stack: Stack): Steps<VariableMatch[]> {
     }
     const { site } = frame;
     if (!site?.script.map) continue;
-    for (const standIn of site.script.standInsOf(site.written.file)) {
+    for (const { standIn, declaration } of standInsAt(site)) {
       const scope = standIn.path.length === 2 ? scopeHolding(frame, standIn) : undefined;
-      const declaration = asWritten(site.written.file, standIn.authored);
       if (scope)
         indirect.push({ frame, scope, declaration, access: { slots: [scope.slot], path: standIn.path } });
     }
@@ -80,6 +79,12 @@ export function* variableMatchesOf(stack: Stack): Steps<VariableMatch[]> {
   return matches.sort((a, b) => a.frame.index - b.frame.index);
 }
 
+function standInsAt({ script, files }: Site): { standIn: StandIn; declaration: Declaration }[] {
+  return files.flatMap((file) =>
+    script.standInsOf(file).map((standIn) => ({ standIn, declaration: asWritten(file, standIn.authored) })),
+  );
+}
+
 function scopeHolding({ scopes }: Frame, { holder }: StandIn): FrameScope | undefined {
   return scopes.find(({ source }) => (holder ? source === holder.scope : source?.kind === 'top'));
 }
@@ -87,7 +92,7 @@ function scopeHolding({ scopes }: Frame, { holder }: StandIn): FrameScope | unde
 /** The author's variables that a frame sees in one generated variable. `null` stands for an undeclared one. */
 function declarationsSeen(site: Site | null, scope: FrameScope, name: string): (Declaration | null)[] {
   if (!site) return [null];
-  const { script, written } = site;
+  const { script, files } = site;
   // All classic scripts of a context share one scope for their top-level `let` and `const`.
   const source = scope.type === 'script' ? (script.generated.outline?.top ?? null) : scope.source;
   const declaration = declarationIn(script, source, name);
@@ -95,13 +100,11 @@ function declarationsSeen(site: Site | null, scope: FrameScope, name: string): (
   if (!script.map) return declaration ? [declaration] : [];
 
   const holder = source?.variables?.get(name);
-  const imports = script
-    .standInsOf(written.file)
-    .filter((standIn) => standIn.path.length === 1 && standIn.holder === holder)
-    .map(({ authored }) => asWritten(written.file, authored));
-  return declaration && isVisibleFrom(written.file, script, declaration)
-    ? [declaration, ...imports]
-    : imports;
+  const imports = standInsAt(site)
+    .filter(({ standIn }) => standIn.path.length === 1 && standIn.holder === holder)
+    .map((found) => found.declaration);
+  const isVisible = declaration && files.some((file) => isVisibleFrom(file, script, declaration));
+  return isVisible ? [declaration, ...imports] : imports;
 }
 
 /** A bundle puts the top levels of many modules in one scope, but a module still sees only its own. */

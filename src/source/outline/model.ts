@@ -18,8 +18,6 @@ export interface Outline {
   exports: Map<string, string | null>;
   /** What `export ... from` passes on. `exported` is `null` for `*`, and `imported` for the whole module. */
   reexports: { exported: string | null; imported: string | null; from: string }[];
-  /** The keys of the properties that it assigns, other than its exports at top level. */
-  assignedKeys: Set<string>;
   properties: Properties;
   /** Uses of names that the file does not declare. */
   freeNames: NameUse[];
@@ -96,6 +94,8 @@ export interface Routine extends Range {
   thisFlows: Flow[] | null;
   /** It can reach its arguments other than through its parameters. */
   usesArguments: boolean;
+  /** It declares a variable with `using`. V8 gives the disposal whatever place it last stood at. */
+  hasUsing: boolean;
   /** What it returns, other than primitives. */
   returns: Value[];
 }
@@ -118,7 +118,7 @@ export interface Variable {
   /** The values that it is given, from its declaration on. */
   assignments: Assignment[];
   /** Where its value goes. A use that only looks at the value is not listed. */
-  flows: Flow[] | null;
+  flows: Use[] | null;
   /** The first few places that use it. Kept for the top scope only. */
   uses: number[] | null;
 }
@@ -166,6 +166,9 @@ export type Flow =
   | { kind: 'exported' }
   /** Into a property, or anywhere else that is not followed. `Symbol.iterator` and its like count as keys. */
   | { kind: 'stored'; key?: string };
+
+/** A flow out of a variable, with the place of the variable's name. */
+export type Use = Flow & { start: number; scope: Scope };
 
 export interface Call extends Range {
   kind: 'call' | 'new' | 'super';

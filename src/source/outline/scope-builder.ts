@@ -35,6 +35,7 @@ export function routineOf(kind: Routine['kind'], { start, end }: Range, isStrict
     flow: null,
     thisFlows: null,
     usesArguments: false,
+    hasUsing: false,
     returns: [],
   };
 }
@@ -62,7 +63,6 @@ export class ScopeBuilder {
       declarations: new Map(),
       exports: new Map(),
       reexports: [],
-      assignedKeys: new Set(),
       properties: { writes: new Map(), methods: new Map(), passedOn: new Set(), hasHiddenWrites: false },
       freeNames: [],
       autonameModules: [],
@@ -169,7 +169,11 @@ export class ScopeBuilder {
     if (this.outline.isEsModule) {
       for (const local of this.outline.exports.values()) {
         const variable = local === null ? undefined : this.outline.top.variables?.get(local);
-        if (variable) Object.assign(variable, { captured: true, flows: withFlow(variable.flows, EXPORTED) });
+        if (variable)
+          Object.assign(variable, {
+            captured: true,
+            flows: withFlow(variable.flows, { ...EXPORTED, start: 0, scope: variable.scope }),
+          });
       }
     }
     return this.outline;
@@ -194,7 +198,7 @@ export class ScopeBuilder {
     }
     const isElsewhere = variable.scope.owner !== scope.owner;
     variable.captured ||= isElsewhere || throughWith;
-    variable.flows = withFlow(variable.flows, flow);
+    variable.flows = withFlow(variable.flows, flow && { ...flow, start, scope });
     if (assignment) {
       variable.assignments.push(assignment);
       this.#write(variable, start, isElsewhere ? 0 : assignment.from);
@@ -216,7 +220,7 @@ export class ScopeBuilder {
 function exposeAll(variables: Iterable<Variable | null>): void {
   for (const variable of variables) {
     if (!variable) continue;
-    const flows = withFlow(variable.flows, STORED);
+    const flows = withFlow(variable.flows, { ...STORED, start: 0, scope: variable.scope });
     Object.assign(variable, { captured: true, writtenElsewhere: true, initial: UNKNOWN, flows });
     variable.assignments.push({
       value: UNKNOWN_VALUE,
@@ -228,7 +232,7 @@ function exposeAll(variables: Iterable<Variable | null>): void {
   }
 }
 
-function withFlow(flows: Flow[] | null, flow: Flow | null): Flow[] | null {
+function withFlow<T extends Flow>(flows: T[] | null, flow: T | null): T[] | null {
   if (!flow || flows?.at(-1) === flow) return flows;
   if (!flows) return [flow];
   flows.push(flow);

@@ -268,6 +268,7 @@ class Walker {
     setAt?: number,
     item: Value | null = null,
   ): void {
+    this.#scopes.current.owner.hasUsing ||= kind.endsWith('using');
     for (const { id, init, end } of declarations) {
       if (init) this.#destinations.assign(id, init);
       if (init) this.#flows.routeInto(init, id);

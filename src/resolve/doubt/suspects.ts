@@ -1,0 +1,239 @@
+/**
+ * Decides whether a variable that cannot be seen, or a caller that is out of sight, could hold the subject.
+ * Both the subject and the variable are followed back to their origins, which must be able to be one object.
+ */
+import { LIMITS } from '../../limits.js';
+import type { Declaration } from '../../source/maps/declarations.js';
+import { isConstant, type Value, type Variable } from '../../source/outline/model.js';
+import { importCalled } from '../callee.js';
+import type { Tracing } from '../inference.js';
+import { handedOver } from '../passing.js';
+import type { Traits } from '../probe.js';
+import type { Frame, Stack } from '../stack.js';
+import { importOf, usesOf } from '../values.js';
+import type { VariableMatch } from '../variable-matches.js';
+import { hasCallerWaited, routineOf } from './calls.js';
+import { Spread } from './escape.js';
+import { type Carrier, type HiddenCaller, type Origin, OriginFinder } from './origins.js';
+
+/** Node's functions that call back with values that the program gave them. */
+const SCHEDULER =
+  /^(listOnTimeout|processImmediate|processTicksAndRejections|runMicrotasks|runInAsyncScope)$/;
+const STREAM = /^(addChunk|flow|writeOrBuffer|doWrite)$/;
+const SCHEDULING = /^(set(Timeout|Interval|Immediate)|nextTick|then|catch|map|forEach)$/;
+const MADE_BY_NODE = /^(IncomingMessage|ServerResponse|(TLS)?Socket|Http2Server(Request|Response))$/;
+
+export class Suspects {
+  readonly #tracing: Tracing;
+  readonly #stack: Stack;
+  readonly #traits: Traits;
+  readonly #found: readonly VariableMatch[];
+  readonly #finder: OriginFinder;
+  readonly #spreads = new Map<Origin, Spread>();
+  #accounts: Origin[][] | undefined;
+
+  /** `found` are the subject's bindings. */
+  constructor(tracing: Tracing, traits: Traits, found: readonly VariableMatch[]) {
+    this.#tracing = tracing;
+    this.#stack = tracing.stack;
+    this.#traits = traits;
+    this.#found = found;
+    this.#finder = new OriginFinder(tracing.stack, (carrier) => this.#isRuledOut(carrier));
+  }
+
+  mayHold(frame: Frame, { variable, file }: Declaration): boolean {
+    const isCalled = isConstant(variable) && variable.flows?.some(({ kind }) => kind === 'callee');
+    if (isCalled && !this.#traits.isFunction && variable.initial.kind === 'import') return false;
+    const isWaiting = variable.scope.owner === routineOf(frame) && !variable.writtenElsewhere;
+    const accounts = this.#subjectOrigins();
+    if (isWaiting && accounts.some((origins) => origins.every((one) => this.#isMadeSince(one, frame))))
+      return false;
+    const own = this.#finder
+      .ofVariable(variable, file, frame)
+      .map((origin) => this.#refined(origin))
+      .filter((origin) => this.#fits(origin));
+    return (
+      own.length > 0 &&
+      accounts.every((origins) => origins.some((a) => own.some((b) => this.#mayBeSame(a, b))))
+    );
+  }
+
+  /** The function whose caller is not on the stack, and may have a name for the subject. */
+  hiddenCaller(): HiddenCaller | undefined {
+    if (!this.mayComeFromCaller()) return undefined;
+    return this.#subjectOrigins()
+      .flat()
+      .find(({ kind, hidden, carriers }) => hidden && (kind !== 'made' || carriers.length > hidden.carriers))
+      ?.hidden;
+  }
+
+  /** Not so if a module's variable names the subject, as no caller's would win, or if a frame has made it. */
+  mayComeFromCaller(): boolean {
+    if (this.#found.some(({ declaration }) => declaration?.variable.scope.kind === 'top')) return false;
+    return !this.#subjectOrigins().some((origins) =>
+      origins.every(({ kind, hidden }) => kind === 'made' && !hidden),
+    );
+  }
+
+  /** Each binding gives an account of where the subject may have come from. All of them are true. */
+  #subjectOrigins(): Origin[][] {
+    if (this.#accounts) return this.#accounts;
+    const { handover } = this.#tracing;
+    const accounts = this.#found.slice(-LIMITS.tracedBindings).map(({ declaration, frame, name }) => {
+      if (declaration) return this.#finder.ofVariable(declaration.variable, declaration.file, frame);
+      const scope = frame.site?.written.scope;
+      return scope && name === 'this' ? this.#ofValue({ kind: 'name', name, scope, start: 0 }, frame) : [];
+    });
+    const [innermost] = this.#stack.frames;
+    if (accounts.length === 0 && innermost && handover) {
+      for (const { argument } of handedOver(innermost, handover))
+        if (argument) accounts.push(this.#ofValue(argument.value, innermost));
+    }
+    this.#accounts = accounts
+      .map((origins) => origins.map((origin) => this.#refined(origin)).filter((origin) => this.#fits(origin)))
+      .filter((origins) => origins.length > 0);
+    return this.#accounts;
+  }
+
+  #ofValue(value: Value, frame: Frame): Origin[] {
+    return frame.site ? this.#finder.ofValue(value, frame.site.written.file, frame) : [];
+  }
+
+  /** What Node hands to a callback, and what a module's top level gets from a call, count as made there. */
+  #refined(origin: Origin): Origin {
+    const { kind, hidden, value, carriers } = origin;
+    if (hidden && this.#isCalledByNode(hidden))
+      return { ...origin, kind: kind === 'given' || kind === 'any' ? 'made' : kind, hidden: undefined };
+    const isAtTop =
+      value.kind === 'call' &&
+      value.call.scope.kind === 'top' &&
+      carriers.at(-1)?.variable.scope.kind === 'top';
+    const isFactory = isAtTop && (kind === 'result' || importCalled(value.call) !== undefined);
+    return isFactory ? { ...origin, kind: 'result' } : origin;
+  }
+
+  #isCalledByNode({ routine, frame }: HiddenCaller): boolean {
+    const { className } = this.#traits;
+    const isListener = usesOf(routine).every(
+      (use) => use.kind === 'argument' && !SCHEDULING.test(use.call.calleeName ?? ''),
+    );
+    if (isListener && MADE_BY_NODE.test(className ?? '')) return true;
+    const { nodeCallers = [] } = this.#stack.layout;
+    if (frame !== this.#stack.frames.at(-1) || frame.isSuspended || nodeCallers.length === 0) return false;
+    if (nodeCallers.some((name) => STREAM.test(name))) return className === 'Buffer';
+    return !SCHEDULER.test(nodeCallers.find((name) => name !== '' && name !== 'bound') ?? 'runMicrotasks');
+  }
+
+  #isRuledOut({ variable, frame, file }: Carrier): boolean {
+    const isFound = this.#found.some(
+      (match) => match.declaration?.variable === variable && (!frame || match.frame.index >= frame.index),
+    );
+    const viewer =
+      frame ??
+      (variable.scope.kind === 'top' && variable.captured
+        ? this.#stack.frames.find(({ site, scopes }) => scopes.length > 0 && site?.written.file === file)
+        : undefined);
+    // A variable of a block that has ended cannot be seen, though it is not lost.
+    const offset = viewer?.site?.written.offset ?? -1;
+    const isInScope = variable.scope.start <= offset && offset < variable.scope.end;
+    if (isFound || !viewer || !isInScope || (!frame && viewer.site?.script.map)) return false;
+    return !this.#tracing.unseen(viewer).some((lost) => lost.variable === variable);
+  }
+
+  /** Whether an object from there could be of the subject's type. */
+  #fits({ kind, value }: Origin): boolean {
+    const { isFunction, isArray } = this.#traits;
+    if (kind !== 'made') return true;
+    if (value.kind === 'function' || value.kind === 'class') return isFunction;
+    if (value.kind === 'array') return isArray;
+    return value.kind !== 'object' || !(isFunction || isArray);
+  }
+
+  /** Whether the object was made further in while this frame stood still. */
+  #isMadeSince({ kind, frame: maker }: Origin, frame: Frame): boolean {
+    if (kind !== 'made' || !maker || maker.index >= frame.index) return false;
+    return hasCallerWaited(this.#stack, this.#stack.frames[frame.index - 1] as Frame);
+  }
+
+  #mayBeSame(a: Origin, b: Origin): boolean {
+    if (a.kind === 'any' || b.kind === 'any' || (isThis(a) && isThis(b))) return true;
+    if (a.value === b.value) {
+      const isApart = (a.frame && b.frame && a.frame !== b.frame) || (a.call && b.call && a.call !== b.call);
+      if (a.kind !== 'made' || !isApart) return true;
+    }
+    if (a.kind === 'import' || b.kind === 'import') {
+      if (mayBeImportOf(a, b) || mayBeImportOf(b, a)) return true;
+    } else if (a.kind === 'result' && b.kind === 'result' && calleeNameOf(a) === calleeNameOf(b)) {
+      return true;
+    }
+    const isOpen = ({ kind }: Origin): boolean => kind === 'given' || kind === 'unknown';
+    return (isOpen(a) && isOpen(b)) || this.#mayReach(a, b) || this.#mayReach(b, a);
+  }
+
+  /** Whether the object that came from `source` can have come round again through `route`. */
+  #mayReach(source: Origin, route: Origin): boolean {
+    if (route.kind === 'made' || route.kind === 'import') return false;
+    if (source.kind === 'unknown') return route.kind === 'result' && this.#spreadOf(source).isEscaped;
+    // An argument is older than whatever its function has made.
+    const isOlder =
+      route.kind === 'given' &&
+      route.frame &&
+      source.kind === 'made' &&
+      source.value.kind !== 'argument' &&
+      (source.frame === route.frame || this.#isMadeSince(source, route.frame));
+    if (isOlder) return false;
+    const { isEscaped, variables } = this.#spreadOf(source);
+    // Another module of the program can store what it exports.
+    const isShared = source.kind === 'import' && importBehind(source)?.from.startsWith('.') === true;
+    const entry: Variable | undefined = route.kind === 'given' ? route.carriers.at(-1)?.variable : undefined;
+    return isEscaped || (entry !== undefined && variables.has(entry)) || (isShared && !this.#isNamedAtTop());
+  }
+
+  #isNamedAtTop(): boolean {
+    return this.#found.some(({ declaration }) => declaration?.variable.scope.kind === 'top');
+  }
+
+  #spreadOf(origin: Origin): Spread {
+    const spread = this.#spreads.get(origin) ?? new Spread(this.#stack, origin);
+    this.#spreads.set(origin, spread);
+    return spread;
+  }
+}
+
+/** The `this` of a constructor, which is also that of the constructors that it extends. */
+function isThis({ value }: Origin): boolean {
+  return value.kind === 'name' && value.name === 'this';
+}
+
+function calleeNameOf({ value }: Origin): string | null {
+  return value.kind === 'call' ? value.call.calleeName : null;
+}
+
+function importBehind({ kind, value }: Origin): { from: string; name: string | null } | undefined {
+  if (kind !== 'import') return undefined;
+  if (value.kind !== 'property') return importOf(value);
+  const module = importOf(value.of);
+  return module && { from: module.from, name: value.key };
+}
+
+/** Whether `imported` may be an import of what `other` is. Modules are told apart by the names of exports. */
+function mayBeImportOf(imported: Origin, other: Origin): boolean {
+  if (imported.kind !== 'import') return false;
+  const wanted = importBehind(imported);
+  if (!wanted) return true;
+  const isWhole = wanted.name === null || wanted.name === 'default';
+  const stemOf = (path: string): string | undefined =>
+    path
+      .replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, '')
+      .split(/[\\/:]/)
+      .at(-1);
+  const alike = importBehind(other);
+  if (alike) return alike.name === wanted.name && (!isWhole || stemOf(alike.from) === stemOf(wanted.from));
+  if (other.file === imported.file || (isWhole && stemOf(other.file.path ?? '') !== stemOf(wanted.from)))
+    return false;
+  const exports = other.file.outline?.exports;
+  const locals = (isWhole ? ['default', ''] : [wanted.name ?? '']).map((name) => exports?.get(name));
+  return other.carriers.some(
+    ({ variable }) => variable.scope.kind === 'top' && locals.includes(variable.name),
+  );
+}
