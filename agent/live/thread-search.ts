@@ -57,6 +57,7 @@ export class ThreadSearch {
     return {
       holdings: this.#holdings,
       unsearchedCount: this.subjects.beyondLimit,
+      holders: this.#wide?.holders,
       describe: (listed) => this.#describe(listed, showsThread),
       warnings: () => this.state.warnings,
     };
@@ -98,10 +99,15 @@ export class ThreadSearch {
         'This is a primitive, which has no identity: a variable with an equal value need not be its name.';
       return { code: 'no-identity', message };
     }
+    if (this.#wide?.holders) {
+      const message =
+        'No variable or path of properties leads to an object, so it has no name. Its holders say what keeps it alive.';
+      return { code: 'unnamed-holder', message };
+    }
     const next = this.#request.deep
-      ? "A promise, a WeakMap, a proxy, a bound function, a prototype, an unused export or Node itself may hold it: DevTools' Memory panel lists such retainers."
-      : 'A suspended async function may hold it: --deep searches those. Promises, prototypes and the unused exports of ES modules are not searched.';
-    return { code: 'unnamed-holder', message: `No variable or path was found for an object. ${next}` };
+      ? ''
+      : ' --deep will say what holds it, such as a closure, a promise, a timer or a WeakMap, by taking a heap snapshot.';
+    return { code: 'unnamed-holder', message: `No variable or path was found for an object.${next}` };
   }
 }
 

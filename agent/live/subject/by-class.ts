@@ -52,9 +52,9 @@ async function findClasses(state: ThreadState, functions: LiveFunctions, name: s
   const compiled = mapped.filter(isProgramScript);
 
   await remote.work('findClasses', name);
-  await findRenamed(state, functions, name, compiled);
+  const isRenamed = await findRenamed(state, functions, name, compiled);
   const isFound = await hasAny();
-  if (!isFound || compiled.length > 0) {
+  if (!isFound || (compiled.length > 0 && !isRenamed)) {
     // A class may be known only by the variable that holds it, as in `const Cache = makeClass()`.
     const modules = await modulesNaming(state, [name], { onlyProgram: isFound });
     await remote.ask(
@@ -64,17 +64,16 @@ async function findClasses(state: ThreadState, functions: LiveFunctions, name: s
   }
   if (await hasAny()) return true;
   const dependencies = mapped.filter((script) => !isProgramScript(script));
-  await findRenamed(state, functions, name, dependencies);
-  return hasAny();
+  return findRenamed(state, functions, name, dependencies);
 }
 
-/** Marks the classes of these scripts that had the name before a minifier or a bundler changed it. */
+/** Marks the classes of these scripts that had the name before a minifier or a bundler changed it, if any. */
 async function findRenamed(
   { session }: ThreadState,
   functions: LiveFunctions,
   name: string,
   scripts: readonly ListedScript[],
-): Promise<void> {
+): Promise<boolean> {
   const groups = await forEachScript(scripts, async (listed) => {
     const ranges = (await session.script(listed.scriptId))?.classesNamed(name) ?? [];
     const occurrences = ranges.length > 0 ? await functions.occurrencesIn(listed) : [];
@@ -84,12 +83,11 @@ async function findRenamed(
       )
       .map(({ group }) => group);
   });
-  if (groups.flat().length === 0) return;
+  if (groups.flat().length === 0) return false;
   // Two minified classes can have the same text, so each function's place decides.
   const places = await session.remote.ask('queueGroups', [...new Set(groups.flat())]);
   const declarations = await queuedClasses(session, places, { onlyMapped: true });
-  await session.remote.ask(
-    'addQueuedClasses',
-    places.filter((_, index) => declarations[index]?.name === name),
-  );
+  const wanted = places.filter((_, index) => declarations[index]?.name === name);
+  await session.remote.ask('addQueuedClasses', wanted);
+  return wanted.length > 0;
 }

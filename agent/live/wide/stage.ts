@@ -13,8 +13,8 @@ type Queue = 'nextFunctions' | 'nextWithPrivateFields' | 'nextQueued';
 
 /** Tells when a stage of the search must end, so that what it has found can still be reported in time. */
 export function stageTimer({ deadline }: ThreadSession): () => boolean {
-  const endsAt = performance.now() + deadline.remainingMs * LIMITS.stageShare;
-  return () => performance.now() > endsAt;
+  const leftAtEndMs = deadline.remainingMs * (1 - LIMITS.stageShare);
+  return () => deadline.remainingMs < leftAtEndMs;
 }
 
 /**

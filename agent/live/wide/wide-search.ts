@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../src/limits.js';
 import { isDependency, TIER } from '../../../src/resolve/naming-rule.js';
 import type { FoundPath } from '../../injected/paths.js';
-import { type Path, variableOf } from '../../report/findings.js';
+import { type HolderFindings, type Path, variableOf } from '../../report/findings.js';
 import type { Bindings } from '../bindings.js';
 import type { LookupRequest } from '../request.js';
 import type { Selector } from '../subject/subjects.js';
@@ -10,8 +10,8 @@ import { warnOfOtherContexts } from './other-contexts.js';
 import { PathSearch } from './paths.js';
 
 /** Loaded when needed, as it brings the whole snapshot reader with it. */
-function suspended(): typeof import('./suspended.js') {
-  return require('./suspended.js') as typeof import('./suspended.js');
+function deepSearch(): typeof import('../deep/deep-search.js') {
+  return require('../deep/deep-search.js') as typeof import('../deep/deep-search.js');
 }
 
 /**
@@ -19,9 +19,12 @@ function suspended(): typeof import('./suspended.js') {
  * dependencies, and stops once the rest can't give a better answer.
  */
 export class WideSearch {
+  /** What keeps the subjects alive. It is known only with `deep`. */
+  holders: HolderFindings | undefined;
   readonly #state: ThreadState;
   readonly #bindings: Bindings;
   readonly #request: LookupRequest;
+  readonly #subjectCount: number;
   readonly #shortestPaths = new Map<number, Path>();
   #paths: PathSearch | undefined;
   /** The subjects whose variables have been looked for. The starts of paths become subjects too. */
@@ -31,6 +34,7 @@ export class WideSearch {
     this.#state = state;
     this.#bindings = bindings;
     this.#request = request;
+    this.#subjectCount = subjectCount;
     this.#searchedCount = subjectCount;
   }
 
@@ -40,7 +44,9 @@ export class WideSearch {
     const unnamed = this.#unnamed(objects);
     const cut = this.#paths?.cut;
     if (cut && unnamed.some((subject) => !this.#shortestPaths.has(subject))) {
-      this.#state.warnings.push({ code: 'search-cut', message: `A path may be missing: the search ${cut}.` });
+      const next = this.#request.deep ? '' : ' --deep will say what holds the object.';
+      const message = `A path may be missing: the search ${cut}.${next}`;
+      this.#state.warnings.push({ code: 'search-cut', message });
     }
     await warnOfOtherContexts(this.#state, namesIn(this.#request.selector), unnamed.length > 0);
   }
@@ -65,7 +71,7 @@ export class WideSearch {
 
   async #widen(objects: number[]): Promise<void> {
     const { closures } = this.#state;
-    const { deep, inner } = this.#request;
+    const { deep, inner, force } = this.#request;
     await closures.readProgram('first');
     await this.#bindings.searchClosures(0);
     if (!deep && objects.every((subject) => this.#hasFinalName(subject))) return;
@@ -78,7 +84,7 @@ export class WideSearch {
     }
 
     await closures.readDependencies('all');
-    if (deep) await suspended().keepSuspended(this.#state);
+    if (deep) this.holders = await deepSearch().searchDeep(this.#state, { count: this.#subjectCount, force });
     await this.#bindings.searchClosures(0);
     const unreached = deep ? objects : this.#unnamed(objects);
     if (deep || inner) await this.#followPaths(unreached, true);

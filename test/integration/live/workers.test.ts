@@ -42,10 +42,8 @@ test.concurrent('every thread is searched, and results say which', async () => {
   ]);
   expect(threadsOf(await target.lookup({ expression: 'workerPool' }))).toEqual([['workerPool', 1]]);
   expect(threadsOf(await atMark('conn', 'use', { file: 'worker.cjs' }))).toEqual([['workerPool', 1]]);
-  expect(answers(await target.lookup({ instancesOf: 'Pool' }, { deep: true }))).toEqual([
-    'mainPool',
-    'workerPool',
-  ]);
+  const deep = await target.lookup({ instancesOf: 'Pool' }, { deep: true });
+  expect([answers(deep), deep.warnings]).toEqual([['mainPool', 'workerPool'], []]);
   expect(await program.ask('run')).toBe('object');
 });
 
