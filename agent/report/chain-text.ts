@@ -1,3 +1,4 @@
+import { isDependency } from '../../src/resolve/naming-rule.js';
 import type { Holder as PlainHolder } from '../../src/results.js';
 import type { Chain, ChainStart, ChainStep, LinkKind, Place } from './chain.js';
 import { type PathStep, pathText, printable, shortened } from './path-text.js';
@@ -28,8 +29,7 @@ const LINK_TEXTS: Record<LinkKind, string> = {
   heldValue: ' → held value',
   stackTrace: ' → stack trace',
   slicedFrom: ' → sliced from',
-  vmContext: ' → vm context',
-  vmGlobal: ' → global',
+  vmContext: " → vm context's global",
   engine: " → V8's own data",
 };
 
@@ -45,7 +45,10 @@ const ROOT_TEXTS = {
 /** A chain as the API gives it. */
 export function holderOf(chain: Chain): Holder {
   const start = shownStart(chain);
-  const via = distinctPlaces(placesOn(chain.steps, chain.start, start));
+  const places = distinctPlaces(placesOn(chain.steps, chain.start, start));
+  // The line to change is the program's, if the chain passes any.
+  const ofProgram = places.filter(({ file }) => !isDependency(file));
+  const via = ofProgram.length > 0 ? ofProgram : places;
   // A handle or a listener has no place of its own, so it takes that of the first function on the way.
   const place = start.file === null && start.kind !== 'variable' ? (via[0] ?? start) : start;
   const others = via.filter(({ file, line }) => file !== place.file || line !== place.line);
@@ -144,12 +147,19 @@ function stepText(step: ChainStep): string {
         ? ` → store of ${chainText(step.storage)}`
         : ' → AsyncLocalStorage store';
     case 'repeat':
-      return `(${step.alternatives.map((steps) => steps.map(stepText).join('')).join('|')})*`;
+      return repeatText(step.alternatives.map((steps) => steps.map(stepText).join('')));
     case 'gap':
       return ' → …';
     default:
       return memberText(step);
   }
+}
+
+/** `(.left|.right)*` or ` (→ reaction → promise)*`. Groups that differ only in the functions they pass read the same. */
+function repeatText(groups: readonly string[]): string {
+  const distinct = [...new Set(groups)].sort();
+  const space = distinct[0]?.startsWith(' ') ? ' ' : '';
+  return `${space}(${distinct.map((group) => group.trimStart()).join('|')})*`;
 }
 
 /** Unlike a path, a chain is no expression, so each member is written after its holder and never around it. */

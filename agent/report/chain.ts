@@ -39,7 +39,6 @@ export type LinkKind =
   | 'stackTrace'
   | 'slicedFrom'
   | 'vmContext'
-  | 'vmGlobal'
   | 'engine';
 
 export type ChainStep =

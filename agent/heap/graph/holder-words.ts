@@ -11,6 +11,7 @@ export const HOLDER_WORDS = [
   '<symbol>',
   'AsyncContextFrame',
   'Listener',
+  'Object',
   'Promise',
   '_events',
   '_idleNext',

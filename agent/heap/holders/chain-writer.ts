@@ -32,7 +32,10 @@ export class ChainWriter {
         const key = origin.variables.length === 1 ? keyAt(0) : undefined;
         const member = variable && key !== undefined ? declarations.member(variable, key) : null;
         if (member) return { start: this.#startAt(member), steps: steps.slice(1) };
-        return { start: { ...this.#variableOf(origin.variables), kind: 'variable' }, steps };
+        return {
+          start: { ...this.#variableOf(origin.variables, origin.holdsObject), kind: 'variable' },
+          steps,
+        };
       }
       case 'module-cache': {
         const key = keyAt(0) === 'exports' ? keyAt(1) : undefined;
@@ -67,7 +70,8 @@ export class ChainWriter {
     if (origin.kind === 'handle') return { kind: 'handle', name: origin.name, ...NOWHERE };
     if (origin.kind !== 'timer') return { kind: origin.kind, ...NOWHERE };
     const { file, line } = this.#functionOf(origin.callback);
-    return { kind: 'timer', name: origin.name, file, line };
+    const isNodes = this.#index.scripts.ofFunction(origin.callback)?.owner === 'hidden';
+    return { kind: 'timer', name: isNodes ? `Node's ${origin.name}` : origin.name, file, line };
   }
 
   #startAt({ name, file, line, warning }: AuthoredVariable): ChainStart {
@@ -86,7 +90,7 @@ export class ChainWriter {
       case 'plain':
         return detail.step;
       case 'variable':
-        return { kind: 'variable', ...this.#variableOf(detail.variables) };
+        return { kind: 'variable', ...this.#variableOf(detail.variables, detail.holdsObject) };
       case 'weakValue':
         return { kind: 'weakValue', map: other ? this.write(other) : null };
       case 'store':
@@ -97,9 +101,13 @@ export class ChainWriter {
   }
 
   /** Several variables are those of a block, of which the snapshot does not show which one it is. */
-  #variableOf(variables: readonly Variable[]): { name: string } & Place {
+  #variableOf(variables: readonly Variable[], holdsObject = false): { name: string } & Place {
     const { declarations } = this.#index;
-    const written = variables.map((variable) => {
+    const fitting =
+      holdsObject && variables.length > 1
+        ? variables.filter((variable) => declarations.mayHoldObject(variable))
+        : [];
+    const written = (fitting.length > 0 ? fitting : variables).map((variable) => {
       const { name, scope } = variable;
       if (name === 'this' || (scope?.owner === 'hidden' && scope.script)) return { name, ...NOWHERE };
       const authored = declarations.variable(variable) ?? declarations.asGenerated(variable);

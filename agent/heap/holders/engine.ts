@@ -2,6 +2,7 @@ import { LIMITS } from '../../../src/limits.js';
 import type { Warning } from '../../../src/results.js';
 import type { Chain, ChainStep, Holding, HoldingRow } from '../../report/chain.js';
 import type { HeapIndex } from '../heap-index.js';
+import type { Variable } from '../scopes/variables.js';
 import type { Branch } from './branches.js';
 import { ChainWriter } from './chain-writer.js';
 import { generalize } from './generalize.js';
@@ -157,6 +158,14 @@ export class HolderEngine {
     return routes.map((route) => this.#outlines.ofRoute(route));
   }
 
+  #isDependency(variable: Variable): boolean {
+    const { scope } = variable;
+    return (
+      (scope?.script?.hasSourceMap ? this.retention.index.declarations.ownerOf(variable) : scope?.owner) ===
+      'dependency'
+    );
+  }
+
   #sampled(branches: readonly Branch[]): readonly Branch[] {
     if (branches.length <= LIMITS.chainsPerObject) return branches;
     let samples = this.#samples.get(branches);
@@ -172,12 +181,12 @@ export class HolderEngine {
     return samples;
   }
 
-  /** The program's variables come first, then Node's roots, and within each the shorter chains. */
+  /** The program's variables come first, then Node's roots, and shorter chains before longer. No start comes twice before all have come once. */
   #inOrder<T>(items: readonly T[], outlineOf: (item: T) => Outline): T[] {
     const rankOf = (item: T): number => {
       const { origin, pattern } = outlineOf(item);
       if (origin.kind === 'variable')
-        return (origin.variables[0]?.scope?.owner === 'dependency' ? 200 : 0) + pattern.tokens.length;
+        return (this.#isDependency(origin.variables[0] as Variable) ? 200 : 0) + pattern.tokens.length;
       return (
         (origin.kind === 'running' || origin.kind === 'node' || origin.kind === 'v8' ? 300 : 100) +
         pattern.tokens.length
@@ -187,7 +196,10 @@ export class HolderEngine {
       const { origin } = outlineOf(item);
       return origin.kind === 'variable' ? (origin.variables[0]?.order ?? 0) : 0;
     };
-    return items.toSorted((a, b) => rankOf(a) - rankOf(b) || orderOf(a) - orderOf(b));
+    const sorted = items.toSorted((a, b) => rankOf(a) - rankOf(b) || orderOf(a) - orderOf(b));
+    const firsts = new Map(sorted.toReversed().map((item) => [outlineOf(item).origin, item]));
+    const isFirst = (item: T): boolean => firsts.get(outlineOf(item).origin) === item;
+    return [...sorted.filter(isFirst), ...sorted.filter((item) => !isFirst(item))];
   }
 }
 

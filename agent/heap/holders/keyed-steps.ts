@@ -46,7 +46,8 @@ export function keyedSteps(
   for (const direction of [1, -1]) {
     for (let offset = direction === 1 ? 0 : -1; ; offset += direction) {
       const [token, edge] = [tokens.at(offset), shown.at(offset)];
-      if (!token || !edge || isLoop(token) || token.meaning.step.id !== edge.step) break;
+      if (!token || !edge || isLoop(token) || token.meaning.step.detail !== steps.get(edge.step).detail)
+        break;
       const step = steps.withKey(edge.source, edge.edge);
       if (step) keyed.set(offset < 0 ? tokens.length + offset : offset, step);
     }

@@ -100,7 +100,11 @@ export class Outlines {
 
   /** The atom of a step that is neither a WeakMap's nor a store's, or whose map or storage is unknown. */
   plainAtom(id: number): Atom<Meaning> {
-    this.#plainAtoms[id] ??= this.#newAtom(this.#steps.get(id), undefined);
+    const step = this.#steps.get(id);
+    this.#plainAtoms[id] ??=
+      step.plainId === undefined
+        ? this.#newAtom(step, undefined)
+        : { ...this.plainAtom(step.plainId), isRecursive: true };
     return this.#plainAtoms[id];
   }
 
@@ -129,6 +133,6 @@ export class Outlines {
   #newAtom(step: Step, other: Outline | undefined): Atom<Meaning> {
     const { detail } = step;
     const isNamed = detail.kind === 'plain' ? detail.step.kind !== 'someEntry' : detail.kind !== 'function';
-    return { id: this.#atomCount++, meaning: { step, other }, isNamed };
+    return { id: this.#atomCount++, meaning: { step, other }, isNamed, isRecursive: false };
   }
 }

@@ -6,6 +6,8 @@ export interface Atom<T> {
   meaning: T;
   /** Whether it says enough to be worth writing as a repetition. Two `[...]` in a row are just a grid. */
   isNamed: boolean;
+  /** Whether it led to an object of the same class this time. It reads the same either way. */
+  isRecursive: boolean;
 }
 
 /** Any of some groups of steps, any number of times. With no groups it stands for any steps at all. */
@@ -20,12 +22,12 @@ export type Token<T> = Atom<T> | Loop<T>;
 export interface Pattern<T> {
   id: number;
   tokens: readonly Token<T>[];
-  /** The patterns that this one becomes with one more token, by the token's id. */
+  /** The patterns that this one becomes with one more token, by the token's variant. */
   successors: Map<number, Pattern<T>> | undefined;
 }
 
-/** Times that a group of unnamed steps must repeat to be written once. */
-const UNNAMED_REPEATS = 4;
+/** Times that a group must repeat to be written once. Twice may be chance, as in `response.data.data`. */
+const [NAMED_REPEATS, UNNAMED_REPEATS] = [3, 4];
 /** Groups in one loop. A loop that would need more stands for any steps. */
 const ALTERNATIVES = 6;
 
@@ -50,7 +52,7 @@ export class Patterns<T> {
 
   /** The pattern with exactly these tokens. */
   of(tokens: readonly Token<T>[]): Pattern<T> {
-    const key = keyOf(tokens);
+    const key = tokens.map(variantOf).join();
     let pattern = this.#byKey.get(key);
     if (!pattern) {
       pattern = { id: this.#all.length, tokens, successors: undefined };
@@ -62,10 +64,10 @@ export class Patterns<T> {
 
   append(pattern: Pattern<T>, token: Token<T>): Pattern<T> {
     pattern.successors ??= new Map();
-    let longer = pattern.successors.get(token.id);
+    let longer = pattern.successors.get(variantOf(token));
     if (!longer) {
       longer = this.of(this.#shortened(this.#folded([...pattern.tokens, token])));
-      pattern.successors.set(token.id, longer);
+      pattern.successors.set(variantOf(token), longer);
     }
     return longer;
   }
@@ -94,9 +96,18 @@ export class Patterns<T> {
         continue;
       return this.#withLoop(tokens.slice(0, loopAt), this.#loop([...(loop?.alternatives ?? []), between]));
     }
+    const links = tokens
+      .slice(-2)
+      .filter((token) =>
+        isLoop(token) ? token.alternatives.flat().some(({ isRecursive }) => isRecursive) : token.isRecursive,
+      );
+    if (links.length === 2) {
+      const groups = links.flatMap((link) => (isLoop(link) ? link.alternatives : [[link]]));
+      return this.#withLoop(tokens.slice(0, -2), this.#loop(groups));
+    }
     for (let length = 1; length <= LIMITS.repeatedSteps && length * 2 <= tail.length; length++) {
       const group = tail.slice(-length);
-      const times = group.some(({ isNamed }) => isNamed) ? 2 : UNNAMED_REPEATS;
+      const times = group.some(({ isNamed }) => isNamed) ? NAMED_REPEATS : UNNAMED_REPEATS;
       const repeated = Array.from({ length: times }, () => group).flat();
       if (endsWith(tail, repeated))
         return this.#withLoop(tokens.slice(0, -repeated.length), this.#loop([group]));
@@ -184,6 +195,10 @@ function matches<T>(tokens: readonly Token<T>[], steps: readonly Token<T>[], all
 
 function endsWith<T>(tokens: readonly Token<T>[], end: readonly Token<T>[]): boolean {
   return end.every(({ id }, at) => tokens[tokens.length - end.length + at]?.id === id);
+}
+
+function variantOf<T>(token: Token<T>): number {
+  return token.id * 2 + (!isLoop(token) && token.isRecursive ? 1 : 0);
 }
 
 function keyOf<T>(tokens: readonly Token<T>[]): string {

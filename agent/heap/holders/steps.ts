@@ -13,9 +13,11 @@ export interface Step {
   id: number;
   /** It leads to one of the many things in a collection, so it is where a program would remove one. */
   isEntry: boolean;
+  /** Set if it leads to an object of the same class, as `.next` does: the id of the same step to any other. */
+  plainId?: number;
   detail:
     | { kind: 'plain'; step: ChainStep }
-    | { kind: 'variable'; variables: readonly Variable[] }
+    | { kind: 'variable'; variables: readonly Variable[]; holdsObject: boolean }
     | { kind: 'function' | 'suspended' | 'boundThis' | 'boundArgument'; closure: number }
     /** These two are completed for each edge, with the chain of their WeakMap or storage. */
     | { kind: 'weakValue' | 'store' };
@@ -36,6 +38,7 @@ export class Steps {
   readonly #all: Step[] = [{ id: SILENT, isEntry: false, detail: { kind: 'plain', step: { kind: 'gap' } } }];
   readonly #byKey = new Map<string, number>();
   readonly #properties = new Map<number, number>();
+  readonly #recursiveIds: number[] = [];
   readonly #functions = new Map<number, number>();
   readonly #variables = new Map<Scope, Map<number, number>>();
   /** For an object with many keys: the name that most of its values have, or `NONE`. */
@@ -139,7 +142,26 @@ export class Steps {
       id = this.#readProperty(source, edge);
       this.#properties.set(graph.label(edge), id);
     }
-    return this.#withPublicName(source, id);
+    return this.#isSameKind(source, target) ? this.#recursive(id) : this.#withPublicName(source, id);
+  }
+
+  /** Plain objects are of one kind only if V8 gave them the same shape. */
+  #isSameKind(first: number, second: number): boolean {
+    const graph = this.#graph;
+    if (graph.type(second) !== NODE.object || graph.nameId(first) !== graph.nameId(second)) return false;
+    if (!graph.is(first, 'Object')) return true;
+    // All objects that V8 keeps as dictionaries share a shape.
+    return (
+      graph.field(first, 'map') === graph.field(second, 'map') &&
+      graph.type(graph.field(first, 'properties')) !== NODE.array
+    );
+  }
+
+  /** A link of a list or a tree is an entry of it. */
+  #recursive(plainId: number): number {
+    this.#recursiveIds[plainId] ??=
+      this.#all.push({ ...this.get(plainId), id: this.#all.length, isEntry: true, plainId }) - 1;
+    return this.#recursiveIds[plainId];
   }
 
   /** Node's classes keep `controller.signal` in `#signal` or in `[kSignal]`, and the program knows only the getter. */
@@ -212,9 +234,7 @@ export class Steps {
     const target = graph.target(edge);
     const word = graph.edgeType(edge) === EDGE.internal ? graph.edgeWord(edge) : undefined;
     if (word === 'reactions_or_result') {
-      return graph.is(target, 'system / PromiseReaction')
-        ? this.#link('reaction', true)
-        : this.#link('result');
+      return graph.is(target, 'system / PromiseReaction') ? this.#link('reaction') : this.#link('result');
     }
     if (word === '') return this.#plain({ kind: 'property', key: '' });
     if (word === 'buffer') return this.#plain({ kind: 'property', key: 'buffer' });
@@ -232,7 +252,9 @@ export class Steps {
     const edgeType = graph.edgeType(edge);
     const target = graph.target(edge);
     if (graph.is(target, 'system / NativeContext')) return this.#link('vmContext');
-    if (edgeType !== EDGE.context && edgeType !== EDGE.hidden) return SILENT;
+    // Up to Node 22 the promise of a `resolve` function is in the slot that other scopes have for V8's own use.
+    if (edgeType !== EDGE.context && edgeType !== EDGE.hidden)
+      return graph.is(target, 'Promise') ? this.#link('promise') : SILENT;
     const scope = this.#retention.index.scopes.of(context);
     if (edgeType === EDGE.hidden && scope.kind === 'closure') {
       // The functions that V8 makes for promises keep their state in scopes with no names.
@@ -267,9 +289,11 @@ export class Steps {
       variable: (found, value) => offer([found], value),
       oneOf: offer,
     });
-    if (variables.length === 0) return SILENT;
-    const key = `variable ${variables[0]?.scope?.info} ${variables.map((found) => found.name)}`;
-    return this.#intern(key, false, { kind: 'variable', variables });
+    const [first] = variables;
+    // The `this` of a script's top level is the global object, which has its own words.
+    if (!first || (first.name === 'this' && first.scope?.kind === 'script')) return SILENT;
+    const key = `variable ${first.scope?.info} ${variables.map((found) => found.name)}`;
+    return this.#intern(key, false, { kind: 'variable', variables, holdsObject: isObject(graph, wanted) });
   }
 
   /** An edge of one of V8's arrays: a Map's or a Set's table, a generator's registers, or a list of its own. */
@@ -323,10 +347,7 @@ export class Steps {
     const graph = this.#graph;
     const target = graph.target(edge);
     if (graph.is(source, 'system / JSProxy')) return this.#link('proxied');
-    if (graph.is(source, 'system / NativeContext') && source !== this.#retention.references.mainRealm) {
-      const word = graph.edgeType(edge) === EDGE.internal ? graph.edgeWord(edge) : undefined;
-      return word === 'global_object' || word === 'extension' ? this.#link('vmGlobal') : SILENT;
-    }
+    if (graph.is(source, 'system / NativeContext')) return SILENT;
     if (!isObject(graph, target)) return SILENT;
     if (graph.is(source, 'system / PromiseReaction') || graph.is(source, 'system / PromiseCapability')) {
       return graph.type(target) === NODE.closure || graph.is(target, 'AsyncContextFrame')

@@ -1,5 +1,5 @@
 import { EDGE, NODE, NONE } from '../graph/heap-graph.js';
-import { unboxed } from '../graph/values.js';
+import { isObject, unboxed } from '../graph/values.js';
 import type { HeapIndex } from '../heap-index.js';
 import type { Scope } from '../scopes/scopes.js';
 import { globalObject, type Variable } from '../scopes/variables.js';
@@ -34,7 +34,12 @@ export function addVariableStarts(index: HeapIndex, references: References, star
         claim(origin, slots.take(value, name), context);
       },
       oneOf(possible, value) {
-        if (possible.length > 0) claim({ kind: 'variable', variables: possible }, slots.take(value), context);
+        if (possible.length > 0)
+          claim(
+            { kind: 'variable', variables: possible, holdsObject: isObject(graph, value) },
+            slots.take(value),
+            context,
+          );
       },
     });
   }

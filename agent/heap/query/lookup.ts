@@ -14,9 +14,8 @@ import type { SourceOptions } from '../scopes/sources.js';
 import { parseAccessChain } from './expression/access.js';
 import { evaluate } from './expression/evaluate.js';
 import { parseHeapId } from './heap-id.js';
-import { findInstances } from './naming/instances.js';
+import { ClassesNamed } from './naming/instances.js';
 import { Namer } from './naming/namer.js';
-import { noSuchClassWarning } from './naming/warnings.js';
 
 export type SnapshotSubject = Exclude<Subject, { objectId: string }>;
 
@@ -42,15 +41,15 @@ export class SnapshotLookup {
           : this.#expression(subject.expression, inner);
       return buildReport(searches, { inner, limit, isTally: false });
     }
-    const instances = findInstances(this.index, subject.instancesOf);
+    const classes = new ClassesNamed(this.index, subject.instancesOf);
+    const instances = classes.instances();
     await deadline.yieldToEventLoop();
-    const findings = this.#findings(instances ?? [], inner);
+    const findings = this.#findings(instances, inner, classes);
     await deadline.yieldToEventLoop();
-    const warnings = instances ? [] : [noSuchClassWarning(subject.instancesOf)];
-    return buildReport([findings], { inner, limit, isTally: true, warnings });
+    return buildReport([findings], { inner, limit, isTally: true, warnings: classes.warnings });
   }
 
-  #findings(nodes: readonly number[], inner: boolean): Findings {
+  #findings(nodes: readonly number[], inner: boolean, classes?: ClassesNamed): Findings {
     const namer = this.#namer;
     const held = namer.variablesHolding(nodes);
     return {
@@ -59,6 +58,8 @@ export class SnapshotLookup {
         namer.describe(
           indexes.map((index) => nodes[index] as number),
           held,
+          inner,
+          classes,
         ),
       holders: holderFindings(this.index, nodes),
       warnings: () => namer.warnings,
