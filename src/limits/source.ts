@@ -12,6 +12,8 @@ export const SOURCE_LIMITS = {
   mappingsPerPlace: 200,
   /** How far after a loosely mapped place its word is looked for. */
   stretchChars: 2_000,
+  /** The longest function that is compared with its source, when a minifier has left it unmapped. */
+  comparedChars: 30_000,
   /** Folders above a bundle that may be its project's. Next.js puts a route's bundle at least four deep. */
   projectFolderDepth: 12,
   /** Sources that are looked for in each of them. A loader may have changed the text of some. */

@@ -1,12 +1,12 @@
 import { builtin } from '../builtins.js';
 import { type Answer, type Steps, wait } from '../steps.js';
-import { traceIgnored } from '../trace.js';
 import type { ListedScript } from './listed-script.js';
 import { asWritten, type Declaration } from './maps/declarations.js';
 import type { Variable } from './outline/model.js';
 import { isDependency, stemOf } from './paths.js';
 import type { Script } from './script.js';
 import { pathOfUrl, type SourceFile } from './source-file.js';
+import { bestFits, rankerOf } from './specifiers.js';
 
 type Listed = Pick<ListedScript, 'scriptId' | 'url' | 'hasMap'>;
 
@@ -91,10 +91,7 @@ class ImportSearch {
   *#modulesFor({ script, file }: Module, specifier: string): Steps<Module[]> {
     if (file.path === null || builtin('module').isBuiltin(specifier)) return [];
     const rank = rankerOf(specifier, file.path);
-    const best = (modules: Module[]): Module[] => {
-      const top = modules.reduce((most, module) => Math.max(most, rank(module.file.path ?? '')), 1);
-      return modules.filter((module) => rank(module.file.path ?? '') === top);
-    };
+    const best = (modules: Module[]): Module[] => bestFits(modules, (module) => rank(module.file.path ?? ''));
     const inside = best(modulesOf(script).filter((module) => module.file !== file));
     if (inside.length > 0) return inside;
 
@@ -127,42 +124,4 @@ class ImportSearch {
 
 function modulesOf(script: Script): Module[] {
   return (script.map?.sources ?? []).flatMap(({ file }) => (file ? { script, file } : []));
-}
-
-/** How well a path fits a specifier: 0 if it does not, and more for the file that a resolver would try earlier. */
-function rankerOf(specifier: string, importer: string): (path: string) => number {
-  const { dirname, join, sep } = builtin('path');
-  const bare = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
-  const ranker =
-    (wanted: string, fits: (path: string, wanted: string) => boolean) =>
-    (path: string): number => {
-      if (fits(path, wanted)) return 3;
-      // TypeScript imports `a.ts` as `./a` or `./a.js`.
-      return fits(bare(path), bare(wanted)) ? 2 : fits(bare(path), join(wanted, 'index')) ? 1 : 0;
-    };
-  const isEqual = (path: string, wanted: string): boolean => path === wanted;
-  if (/^\.\.?(\/|$)/.test(specifier))
-    return ranker(join(dirname(importer), specifier.replace(/\?.*/, '')), isEqual);
-  // An alias such as `@/lib/a` stands for a folder of the project, whichever that is.
-  const [, aliased] = /^[@~]\/(.+)/.exec(specifier) ?? [];
-  if (aliased) {
-    const rank = ranker(
-      join(aliased),
-      (path, end) => !isDependency(path) && (sep + path).endsWith(sep + end),
-    );
-    return (path) => Math.sign(rank(path));
-  }
-  const resolved = resolvedHere(specifier, importer);
-  return (path) => (path === resolved ? 1 : 0);
-}
-
-/** What a package's name leads to on this machine. It counts only if the target has loaded a file of that path. */
-function resolvedHere(specifier: string, importer: string): string | undefined {
-  if (specifier.startsWith('file:')) return pathOfUrl(specifier);
-  try {
-    return builtin('module').createRequire(importer).resolve(specifier);
-  } catch (error) {
-    traceIgnored('resolving an import', error);
-    return undefined;
-  }
 }

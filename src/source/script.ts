@@ -106,7 +106,7 @@ export class Script {
    */
   positionOf(offset: number): Position | null {
     const { map, generated } = this;
-    if (!map || map.isStaleAt(offset)) return { file: generated, offset };
+    if (!map || map.isStaleAt(offset) || this.#isLost(offset)) return { file: generated, offset };
     if (this.isUnmappedFunctionAt(offset)) return null;
     const routine = generated.outline && scopeAt(generated.outline, offset).owner;
     const origin = map.originOf(offset) ?? (routine ? map.originOf(routine.start) : undefined);
@@ -142,6 +142,7 @@ export class Script {
 
   /** As `mapProblem`, for the code at one offset: a map may be wrong about one of its sources only. */
   mapProblemAt(offset: number): string | null {
+    if (this.#isLost(offset)) return 'leaves out a function that the minifier has moved';
     return this.mapProblem ?? (this.map?.isStaleAt(offset) ? 'is stale' : null);
   }
 
@@ -200,6 +201,10 @@ export class Script {
   writtenCall(call: Call, anchor: number): WrittenCall | undefined {
     const isAuthored = this.map !== null && this.positionOf(anchor)?.file !== this.generated;
     return this.map && isAuthored ? authoredCall(this.map, call, anchor) : { file: this.generated, call };
+  }
+
+  #isLost(offset: number): boolean {
+    return this.map?.lost.some(({ start, end }) => start < offset && offset < end) ?? false;
   }
 
   /** The call with the types that Node stripped from it put back, if this is such a script. */

@@ -67,7 +67,7 @@ function isBorrowed({ outline, text }: SourceFile, { from, offset = 0 }: Origin,
   return (
     scope.start !== offset &&
     !/^(class|function|constructor)$/.test(wordAt(text, offset)) &&
-    !scope.variables?.has(wordAt(text, offset))
+    scope.variables?.get(wordAt(text, offset))?.start !== offset
   );
 }
 

@@ -17,13 +17,16 @@ export function codeOfLine(map: SourceMap, source: MappedSource, line: number): 
     const origin = map.originOf(offset);
     return origin?.source === source ? origin.place.line : undefined;
   };
-  const leadBefore = (offset: number): number =>
-    LEAD.exec(text.slice(Math.max(0, offset - LEAD_CHARS), offset))?.[0].length ?? 0;
 
   return map.rangesOf(source, line).flatMap(({ start, end }) => {
-    const lead = start - leadBefore(start);
+    const lead = start - leadBefore(text, start);
     const first = (lineAt(lead) ?? line) > line ? lead : start;
-    const last = (lineAt(end) ?? line) < line ? end - leadBefore(end) : end;
+    const last = (lineAt(end) ?? line) < line ? end - leadBefore(text, end) : end;
     return first < last ? { start: first, end: last } : [];
   });
+}
+
+/** The length of the statement's keyword that stands just before an expression, or 0. */
+export function leadBefore(text: string, offset: number): number {
+  return LEAD.exec(text.slice(Math.max(0, offset - LEAD_CHARS), offset))?.[0].length ?? 0;
 }

@@ -3,6 +3,7 @@ import type { ZeroBased } from '../lines.js';
 import { isEvaluatedModule, urlOf } from '../paths.js';
 import type { SourceFile } from '../source-file.js';
 import { decodeMap } from './decode.js';
+import { withInlinedFunctions } from './inlined/recover.js';
 import { Mappings } from './mappings.js';
 import { decodeDataUrl, mapReference } from './reference.js';
 import { SourceMap } from './source-map.js';
@@ -34,9 +35,11 @@ export function* loadMap(script: SourceFile, setting: MapSetting): Steps<SourceM
   const sources = yield* loadSources(decoded, found.url, near, readFiles);
   // A compiler that writes a byte-order mark does not count it as a column.
   const column = prefix.column + (script.text.startsWith('\ufeff') ? 1 : 0);
-  const map = new SourceMap(script, new Mappings(decoded, script, { line: prefix.line, column }), sources);
+  const map = new SourceMap(script, Mappings.of(decoded, script, { line: prefix.line, column }), sources);
   const mapped = map.sources.filter((source) => map.entriesOf(source).length > 0);
-  return mapped.length > 0 && mapped.every((source) => map.isStale(source)) ? 'is stale' : map;
+  return mapped.length > 0 && mapped.every((source) => map.isStale(source))
+    ? 'is stale'
+    : yield* withInlinedFunctions(map, readFiles);
 }
 
 /** The map's text and the URL that its sources are relative to, or why it cannot be had. */

@@ -24,15 +24,15 @@ export class Mappings {
   #bySource: Map<number, number[]> | undefined;
   readonly #byLine = new Map<number, Map<number, number[]>>();
 
-  /** `prefix` is the size of whatever was put before the mapped code after it was compiled. */
-  constructor(
-    { rows, names }: Pick<DecodedMap, 'rows' | 'names'>,
-    { lines, text }: SourceFile,
-    prefix: ZeroBased,
-  ) {
-    this.count = rows.reduce((sum, row) => sum + row.length, 0);
+  private constructor(table: Int32Array, names: DecodedMap['names']) {
+    this.count = table.length / WIDTH;
+    this.#table = table;
     this.#names = names;
-    const table = new Int32Array(this.count * WIDTH);
+  }
+
+  /** `prefix` is the size of whatever was put before the mapped code after it was compiled. */
+  static of({ rows, names }: DecodedMap, { lines, text }: SourceFile, prefix: ZeroBased): Mappings {
+    const table = new Int32Array(rows.reduce((sum, row) => sum + row.length, 0) * WIDTH);
     let at = 0;
     rows.forEach((row, rowIndex) => {
       const line = rowIndex + prefix.line;
@@ -49,7 +49,25 @@ export class Mappings {
         at += WIDTH;
       }
     });
-    this.#table = table;
+    return new Mappings(table, names);
+  }
+
+  /** These entries and some more. Of those that start at one place, the last one added counts. */
+  with(added: readonly Mapping[]): Mappings {
+    const sorted = [...new Map(added.map((one) => [one.start, one])).values()].sort(
+      (a, b) => a.start - b.start,
+    );
+    const names = [...this.#names];
+    const table = new Int32Array((this.count + sorted.length) * WIDTH);
+    let copied = 0;
+    sorted.forEach(({ start, source, line, column, name }, index) => {
+      const before = this.indexAt(start) + 1;
+      table.set(this.#table.subarray(copied * WIDTH, before * WIDTH), (copied + index) * WIDTH);
+      table.set([start, source, line, column, names.push(name) - 1, 0], (before + index) * WIDTH);
+      copied = before;
+    });
+    table.set(this.#table.subarray(copied * WIDTH), (copied + sorted.length) * WIDTH);
+    return new Mappings(table, names);
   }
 
   at(index: number): Mapping | undefined {

@@ -26,16 +26,25 @@ export class SourceMap {
   /** Without those that the bundler wrote itself. */
   readonly sources: readonly MappedSource[];
   readonly mappings: Mappings;
-  readonly #listed: readonly (MappedSource | null)[];
+  /** By their index in `mappings`. */
+  readonly listed: readonly (MappedSource | null)[];
+  /** The author's functions that a minifier has moved, and whose origin could not be worked out. */
+  readonly lost: readonly Range[];
   readonly #indexes: ReadonlyMap<MappedSource | null, number>;
   readonly #byFile: ReadonlyMap<SourceFile | null, MappedSource>;
   readonly #verdicts = new Map<MappedSource, boolean>();
 
-  constructor(generated: SourceFile, mappings: Mappings, listed: readonly (MappedSource | null)[]) {
+  constructor(
+    generated: SourceFile,
+    mappings: Mappings,
+    listed: readonly (MappedSource | null)[],
+    lost: readonly Range[] = [],
+  ) {
+    this.lost = lost;
     this.generated = generated;
     this.sources = listed.filter((source) => source !== null);
     this.mappings = mappings;
-    this.#listed = listed;
+    this.listed = listed;
     this.#indexes = new Map(listed.map((source, index) => [source, index]));
     this.#byFile = new Map(this.sources.map((source) => [source.file, source]));
   }
@@ -53,21 +62,21 @@ export class SourceMap {
   isStale(source: MappedSource): boolean {
     const verdict =
       this.#verdicts.get(source) ??
-      isStale(this.generated.text, this.mappings, this.#listed, this.#indexOf(source));
+      isStale(this.generated.text, this.mappings, this.listed, this.#indexOf(source));
     this.#verdicts.set(source, verdict);
     return verdict;
   }
 
   /** The source that the map claims for an offset, whether or not it is stale. */
   sourceAt(offset: number): MappedSource | undefined {
-    return this.#listed[this.mappings.at(this.#covering(offset))?.source ?? -1] ?? undefined;
+    return this.listed[this.mappings.at(this.#covering(offset))?.source ?? -1] ?? undefined;
   }
 
   /** Whether the map is wrong about the code at an offset. Unmapped code is judged by the mapping before it. */
   isStaleAt(offset: number): boolean {
     const index = this.mappings.indexAt(offset);
     const [source] = [index, index - 1].flatMap(
-      (at) => this.#listed[this.mappings.at(at)?.source ?? -1] ?? [],
+      (at) => this.listed[this.mappings.at(at)?.source ?? -1] ?? [],
     );
     return source !== undefined && this.isStale(source);
   }
@@ -104,7 +113,7 @@ export class SourceMap {
 
   originOfEntry(index: number): Origin | undefined {
     const mapping = this.mappings.at(index);
-    const source = mapping && this.#listed[mapping.source];
+    const source = mapping && this.listed[mapping.source];
     if (!source || mapping.isOutside || this.isStale(source)) return undefined;
     const { line, column, name, start: from } = mapping;
     const offset = source.file?.lines.offsetOf(mapping);
