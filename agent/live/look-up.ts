@@ -34,13 +34,18 @@ export async function lookUp(lookup: LookupSession, request: LookupRequest): Pro
   const everyThread = selector.kind === 'handle' ? [main] : [main, ...lookup.workers];
   const threads = hit && expression ? [hit.session.thread] : everyThread;
 
-  const search = async (thread: Thread): Promise<ThreadSearch> => {
+  const states = threads.map(async (thread) => {
     const session = await lookup.promptSessionFor(thread);
-    const state =
-      hit?.session === session ? hit : new ThreadState(session, await captureNow(session, expression));
-    return new ThreadSearch(state, await subjectsIn(state, selector), request).search();
-  };
-  const outcomes = await Promise.allSettled(threads.map(search));
+    return hit?.session === session ? hit : new ThreadState(session, await captureNow(session, expression));
+  });
+  // A search may keep us busy parsing for seconds, and a worker that answered meanwhile would seem to be blocked.
+  await Promise.allSettled(states);
+  const outcomes = await Promise.allSettled(
+    states.map(async (opening) => {
+      const state = await opening;
+      return new ThreadSearch(state, await subjectsIn(state, selector), request).search();
+    }),
+  );
 
   const threadSearches = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
   const failures = outcomes.flatMap((outcome, index) =>
