@@ -7,16 +7,19 @@ export async function ps(json: boolean): Promise<void> {
   if (json) return printJson(processes);
   if (processes.length === 0)
     return note('No other Node process is running, or none that this user may inspect.');
-  const lines = table(processes, [
-    { title: 'PID', text: ({ pid }) => String(pid), alignsRight: true },
-    { title: 'NODE', text: ({ version }) => version ?? '?' },
-    { title: 'INSPECTOR', text: ({ inspectorPort }) => String(inspectorPort ?? '-') },
-    { title: 'COMMAND', text: ({ command, launcher }) => (launcher ? `(launcher) ${command}` : command) },
-  ]);
-  // The heading is short, and may be in colour.
-  print(
-    lines.map((line, index) =>
-      index > 0 && process.stdout.columns ? line.slice(0, process.stdout.columns) : line,
-    ),
+  const lines = table(
+    processes,
+    [
+      { title: 'PID', text: ({ pid }) => String(pid), alignsRight: true },
+      { title: 'NODE', text: ({ version }) => version ?? '?' },
+      { title: 'INSPECTOR', text: ({ inspectorPort }) => String(inspectorPort ?? '-') },
+      {
+        title: 'COMMAND',
+        text: ({ command, launcher }) => (launcher ? `(launcher) ${command}` : command),
+        shrinks: true,
+      },
+    ],
+    { width: process.stdout.columns },
   );
+  print(lines);
 }

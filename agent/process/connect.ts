@@ -6,7 +6,6 @@ import type { Deadline } from '../protocol/deadline.js';
 import { discoverPort } from '../protocol/discovery.js';
 import { isRecord } from '../protocol/session.js';
 import { connectToUrl } from '../protocol/url-connection.js';
-import { connectToPid } from './pid/connection.js';
 
 const MAX_PID = 2 ** 31 - 1;
 const MAX_PORT = 65_535;
@@ -39,7 +38,11 @@ function checkedClient(client: unknown): Client {
 /** Opens a session with the main thread of a running program. A program that waits is not started. */
 export async function connect(target: AttachTarget, deadline: Deadline): Promise<Connection> {
   const { pid, port, host, url, client }: Record<string, unknown> = target;
-  if (pid !== undefined) return connectToPid(checkedPid(pid), deadline);
+  if (pid !== undefined) {
+    // It is loaded only now, since the other ways have no use for its many files.
+    const { connectToPid } = require('./pid/connection.js') as typeof import('./pid/connection.js');
+    return connectToPid(checkedPid(pid), deadline);
+  }
   if (client !== undefined) return borrowClient(checkedClient(client), deadline);
   if (url !== undefined) return connectToUrl(checkedUrl(url), deadline);
   const found = await discoverPort(checkedInteger('port', port, MAX_PORT), checkedHost(host), deadline);

@@ -9,7 +9,7 @@ import { startDetached } from './detached.js';
 import { BannerFilter } from './launched/banner.js';
 import { launchFailed, planLaunch } from './launched/plan.js';
 import { release } from './launched/release.js';
-import { firstInspector, possibleInspectors } from './pid/inspector-port.js';
+import { firstInspector } from './pid/inspector-port.js';
 import { errnoOf } from './system/access.js';
 import { currentSystem } from './system/current.js';
 
@@ -44,7 +44,8 @@ function findInspector(pid: number, deadline: Deadline): Promise<string | undefi
   const look = async (): Promise<string | null | undefined> => {
     const system = currentSystem();
     if (!system.isRunning(pid)) return null;
-    return firstInspector(possibleInspectors(await system.listeners(pid)), deadline);
+    // The program has run nothing yet, so none of these is a server of its own.
+    return firstInspector(await system.listeners(pid), deadline);
   };
   return poll(deadline, look).then(
     (url) => url ?? undefined,

@@ -63,6 +63,14 @@ export async function portsOf(pid: number): Promise<number[]> {
   return (await currentSystem().listeners(pid)).map(({ port }) => port);
 }
 
+export const isStopped = (pid: number): Promise<boolean> =>
+  currentSystem()
+    .describe(pid)
+    .then(
+      ({ stopped }) => stopped,
+      () => false,
+    );
+
 /** Ends a process that a test started through another one. */
 export function endLater(pid: number): number {
   onCleanUp(() => {

@@ -33,7 +33,7 @@ function singleExecutablePlan(executable: string, args: string[]): LaunchPlan {
     AUTONAME_NODE_OPTIONS: JSON.stringify(theirs ?? null),
   };
   const hint =
-    'It is a single-executable program, which may have been built to ignore NODE_OPTIONS. Start it yourself and attach by pid.';
+    'A single-executable program takes no inspector options if it was built with Node 20, or to ignore NODE_OPTIONS. Start it yourself and attach by pid.';
   return { executable, args, env, printsAddress: true, hint };
 }
 

@@ -1,7 +1,7 @@
 import { AutonameError } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import { Deadline } from '../../protocol/deadline.js';
-import { type Address, addressText, discover } from '../../protocol/discovery.js';
+import { type Address, addressOf, addressText, discover } from '../../protocol/discovery.js';
 import { connectionLost, hasCode, targetExited } from '../../protocol/failures.js';
 import { poll } from '../../protocol/poll.js';
 import type { Listener, System } from '../system/system.js';
@@ -89,21 +89,26 @@ export function mayStillOpen(system: System, { pid }: SentSignal, error: unknown
 const isAmong = (listeners: readonly Listener[], listener: Listener): boolean =>
   listeners.some((other) => addressText(other) === addressText(listener));
 
-/** The address of the inspector that the signal has opened, `null` if it opens none, or else `undefined`. */
+/**
+ * The address of the inspector that the signal has opened, `null` if it opens none, or else `undefined`.
+ * `asked` collects the new listeners that were sent a request, since each may be a server of the program's.
+ */
 export async function findSignalEffect(
   system: System,
   { pid, before, expectedPort, earlierUrl }: SentSignal,
   deadline: Deadline,
+  asked: Listener[] = [],
 ): Promise<string | null | undefined> {
   if (!system.isRunning(pid)) return null;
   // This is asked first, so that an inspector that opens meanwhile is among the listeners.
   const isOver = system.hasHandledSignals(pid);
   const listeners = await system.listeners(pid);
-  const fresh = possibleInspectors(listeners).filter((it) => !isAmong(before, it));
-  const earlier = likelyInspectors(listeners, expectedPort).filter(
-    (it) => isAmong(before, it) && (earlierUrl !== undefined || it.port === expectedPort),
+  const earlierPort = earlierUrl && addressOf(earlierUrl).port;
+  const candidates = possibleInspectors(listeners).filter(
+    (it) => it.port === expectedPort || it.port === earlierPort || !isAmong([...before, ...asked], it),
   );
-  const url = await firstInspector([...earlier, ...fresh], deadline);
+  asked.push(...candidates.filter((it) => !isAmong(asked, it)));
+  const url = await firstInspector(candidates, deadline);
   if (url) return url === earlierUrl ? null : url;
   return isOver ? null : undefined;
 }
@@ -114,7 +119,8 @@ export function awaitSignalEffect(
   sent: SentSignal,
   deadline: Deadline,
 ): Promise<string | null> {
-  return poll(deadline, () => findSignalEffect(system, sent, deadline));
+  const asked: Listener[] = [];
+  return poll(deadline, () => findSignalEffect(system, sent, deadline, asked));
 }
 
 /** Waits for the inspector that was asked for. `opened` is false if it turns out to have been open before. */

@@ -95,8 +95,7 @@ describe.concurrent('a launched program', () => {
     const ran = await launch(
       ['node', ...at, '--json'],
       join(root, 'node_modules/typescript/bin/tsc'),
-      '--noEmit',
-
+      ...['--noEmit', '--lib', 'es5', '--skipLibCheck', '--typeRoots', folder],
       join(folder, 'input.ts'),
     );
     const [{ object, name, bindings }] = JSON.parse(ran.stdout).results;
@@ -247,9 +246,10 @@ describe.concurrent('bad input', () => {
 
   test.runIf(process.getuid?.() === 0)("another user's process", async () => {
     const program = await startReady([ANY_PORT, written('serve();').main]);
-    const connect = join(root, 'dist/agent/process/connect.js');
+    // This loads all that attaching needs, while the files can still be read.
+    const service = join(root, 'dist/agent/service/service-target.js');
     const code = `const { attach } = require(${JSON.stringify(join(root, 'dist/agent/index.js'))});
-      require(${JSON.stringify(connect)}); require(${JSON.stringify(join(root, 'dist/agent/live/live-target.js'))});
+      require(${JSON.stringify(service)});
       process.setuid(65534);
       attach({ pid: ${program.pid} }).catch(({ code }) => console.log(code));`;
     expect((await run(['-e', code])).stdout).toBe('permission-denied\n');

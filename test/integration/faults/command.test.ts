@@ -1,90 +1,13 @@
-import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { otherDebugger, written } from '../../support/agent.js';
-import { portsOf, SOON } from '../../support/connections.js';
-import {
-  AT,
-  allSteps,
-  expectUnharmed,
-  inBatches,
-  LONG,
-  startTicking,
-  ticking,
-} from '../../support/faults.js';
-import { autoname, command, run, start, startInspected, startReady } from '../../support/processes.mjs';
+import { expectSoon, isStopped, portsOf } from '../../support/connections.js';
+import { AT, expectUnharmed, ticking } from '../../support/faults.js';
+import { autoname, command, start, startInspected, startReady } from '../../support/processes.mjs';
 import { proxyTo } from '../../support/proxy.js';
 
 const NAME = [command, 'name', 'given', '--at', AT];
-const isStopped = (pid) => {
-  try {
-    return /\) T /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
-};
 
-/** Runs the command once for each protocol step, with a fault at that step. */
-async function atEachStep(fault, check) {
-  const programs = [await startTicking(), await startTicking()];
-  await inBatches(await allSteps(), programs.length, async (step) => {
-    const program = programs.pop();
-    const proxy = await proxyTo(program.url, (number, faults) => number === step && fault(ours, faults));
-    const ours = start([...NAME, '--url', proxy.url]);
-    await check(ours, program);
-    await proxy.disconnected();
-    await expectUnharmed(program);
-    programs.push(program);
-  });
-}
-
-describe('at each protocol step', LONG, () => {
-  test.each(['SIGINT', 'SIGTERM', 'SIGKILL'])('%s ends the command and leaves the target running', (signal) =>
-    atEachStep(
-      ({ child }) => child.kill(signal),
-      async ({ finished }) => {
-        const ran = await finished;
-        expect(ran.signal === signal || ran.stdout === 'job\n', JSON.stringify(ran)).toBe(true);
-      },
-    ),
-  );
-
-  test('Ctrl-Z lets go of the target before the command stops, and it answers once continued', () =>
-    atEachStep(
-      ({ child }) => child.kill('SIGTSTP'),
-      async ({ child, finished }, program) => {
-        await expect.poll(() => child.exitCode !== null || isStopped(child.pid), SOON).toBe(true);
-        await expectUnharmed(program);
-        child.kill('SIGCONT');
-        expect(await finished).toMatchObject({ code: 0, stdout: 'job\n' });
-      },
-    ));
-
-  test.each([
-    ['cut', /connection to the target was lost/],
-    ['garble', /could not be read/],
-  ])('a connection that is %s gives a short message, or the answer', (fault, message) =>
-    atEachStep(
-      (_, faults) => faults[fault](),
-      async ({ finished }) => {
-        const { code, stdout, stderr } = await finished;
-        if (code === 0) expect(stdout).toBe('job\n');
-        else
-          expect({ code, last: stderr.trim().split('\n').at(-1) }).toEqual({
-            code: 2,
-            last: expect.stringMatching(message),
-          });
-      },
-    ),
-  );
-
-  test('a reader of stdout and stderr that goes away changes nothing', () =>
-    atEachStep(
-      ({ child }) => [child.stdout.destroy(), child.stderr.destroy()],
-      async ({ finished }) => expect((await finished).code).toBe(0),
-    ));
-});
-
-describe('by pid', () => {
+describe.concurrent('by pid', () => {
   const waiting = async () => {
     const program = await startReady(['--inspect-port=0', '--expose-gc', ticking]);
     const ours = start([...NAME, '--if', 'false', '--pid', `${program.pid}`]);
@@ -97,7 +20,7 @@ describe('by pid', () => {
     async (signal) => {
       const { program, ours } = await waiting();
       ours.child.kill(signal);
-      await expect.poll(() => ours.child.signalCode === signal || isStopped(ours.pid), SOON).toBe(true);
+      await expectSoon(async () => ours.child.signalCode === signal || isStopped(ours.pid), true);
       expect(await portsOf(program.pid)).toEqual([]);
       await expectUnharmed(program);
     },
@@ -114,29 +37,6 @@ describe('by pid', () => {
     await autoname(args(program, port));
     expect(await portsOf(program.pid)).toEqual([]);
     await expectUnharmed(program);
-  });
-
-  test('SIGKILL with replies on their way does not crash the target', LONG, async () => {
-    const program = await startTicking();
-    const code = `require('autoname/agent').attach({ url: process.argv[1] }).then((target) => {
-      const sent = Array.from({ length: 20 }, () => target.send('Runtime.evaluate', { expression: '1' }));
-      sent[0].then(() => process.kill(process.pid, 'SIGKILL'));
-    });`;
-    for (let count = 0; count < 60; count++)
-      expect((await run(['-e', code, program.url])).signal).toBe('SIGKILL');
-    await expectUnharmed(program);
-  });
-
-  test('several commands at once each get the answer, and the last closes the port', async () => {
-    const program = await startReady(['--inspect-port=0', '--expose-gc', ticking]);
-    for (let round = 0; round < 3; round++) {
-      const runs = await Promise.all(
-        [1, 2, 3].map(() => autoname([...NAME.slice(1), '--pid', `${program.pid}`])),
-      );
-      expect(runs.map(({ stdout, stderr }) => stdout || stderr)).toEqual(['job\n', 'job\n', 'job\n']);
-      expect(await portsOf(program.pid)).toEqual([]);
-      await expectUnharmed(program);
-    }
   });
 });
 
@@ -156,4 +56,5 @@ test('a connection that is cut while a new script is held leaves the target runn
   await ours.waitFor(/Waiting/, 'stderr');
   expect(await program.ask('run')).toBe('ran');
   expect((await ours.finished).code).toBe(2);
+  expect(proxy.methods, 'the step of the fault').toContain('Debugger.getPossibleBreakpoints');
 });

@@ -168,6 +168,7 @@ describe.concurrent('refusals leave the process running', () => {
     const script = `
       const { connect } = require('./dist/agent/process/connect.js');
       const { Deadline } = require('./dist/agent/protocol/deadline.js');
+      require('./dist/agent/process/pid/connection.js');
       process.setuid(65534);
       connect({ pid: ${program.pid} }, new Deadline(9000)).catch((error) => console.log(error.code));`;
     expect((await run(['-e', script])).stdout).toBe('permission-denied\n');
