@@ -14,7 +14,7 @@ export default async function inProcess() {
         'a bare same-thread pause',
         bare,
         'ms',
-        frames === 10 ? 2 : undefined,
+        frames === 10 ? 1.3 : undefined,
       ),
     );
   }

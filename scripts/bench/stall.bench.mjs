@@ -1,53 +1,37 @@
-// The longest stall that a busy target sees during a whole visit: connect, look up, leave.
-import { attach } from '../../dist/agent/index.js';
-import { marked, startInspected } from '../../test/support/processes.mjs';
-import { bareClient, check, interleaved, jobFile, row } from './measure.mjs';
+// The longest stall that a busy target sees during a whole command: connect, look up, leave.
+import { fileURLToPath } from 'node:url';
+import { command, marked, startInspected } from '../../test/support/processes.mjs';
+import { check, interleaved, jobFile, row, succeed } from './measure.mjs';
 
 const busy = jobFile('busy.cjs');
-
-/** The quickest way there is, with the extra command that keeps Nagle's algorithm from holding `paused` back. */
-async function barePause(url) {
-  const client = await bareClient(url);
-  const resumed = new Promise((resolve) =>
-    client.once('Debugger.paused', () => resolve(client.send('Debugger.resume'))),
-  );
-  await client.send('Debugger.enable');
-  await client.send('Debugger.pause');
-  await Promise.all([client.send('Runtime.getIsolateId'), resumed]);
-  await client.close();
-}
-
-async function lookUp(url, expression, options) {
-  const target = await attach({ url });
-  check((await target.lookup({ expression }, options)).results[0].name, 'subject');
-  await target.close();
-}
+const bareCommand = fileURLToPath(new URL('command-baseline.cjs', import.meta.url));
+const GOAL = 1.3;
 
 export default async function stall() {
   const rows = [];
   for (const frames of [10, 100, 1000]) {
     const program = await startInspected(['--expose-gc', busy, `${frames}`]);
-    const { url } = program;
-    const stallOf = (visit) => async () => {
+    const stallOf = (args, stdout) => async () => {
       await program.ask('reset');
-      await visit();
+      check(await succeed(args), stdout);
       return Number(await program.ask('stall'));
     };
+    const naming = (...args) => stallOf([command, 'name', ...args, '--url', program.url], 'subject\n');
     const at = marked(busy, 'spin');
     const { bare, anywhere, atLine, expression } = await interleaved(frames === 10 ? 31 : 9, {
-      bare: stallOf(() => barePause(url)),
-      anywhere: stallOf(() => lookUp(url, 'subject')),
+      bare: stallOf([bareCommand, program.url, 'pause'], ''),
+      anywhere: naming('subject'),
       ...(frames === 10 && {
-        atLine: stallOf(() => lookUp(url, 'given', { at })),
-        expression: stallOf(() => lookUp(url, '[given][0]', { at })),
+        atLine: naming('given', '--at', at),
+        expression: naming('[given][0]', '--at', at),
       }),
     });
     const beside = (what, ms, goal) => row(what, ms, 'a bare enable, pause and resume', bare, 'ms', goal);
-    rows.push(beside(`longest stall, ${frames} frames deep`, anywhere, frames === 10 ? 2 : undefined));
+    rows.push(beside(`longest stall, ${frames} frames deep`, anywhere, frames === 10 ? GOAL : undefined));
     if (frames === 10)
       rows.push(
-        beside('the same with `at`', atLine, 2),
-        beside('the same with `at` and an expression to evaluate', expression, 2),
+        beside('the same with `--at`', atLine, GOAL),
+        beside('the same with `--at` and an expression to evaluate', expression, GOAL),
       );
     await program.stop();
   }

@@ -24,7 +24,7 @@ function turn() {
 turn();
 
 require('../../../test/fixtures/serve.cjs')({
-  /** Collects the last visit's scripts, which would make the next `Debugger.enable` slower. */
+  /** Collects the last look-up's scripts, which would make the next `Debugger.enable` slower. */
   reset() {
     gc();
     [longest, last] = [0, performance.now()];
