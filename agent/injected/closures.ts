@@ -1,5 +1,6 @@
 import type { ScopeType } from '../../src/resolve/layout.js';
 import type { Host, Job, Limits, SearchState } from './host.js';
+import type { ModuleCache } from './module-cache.js';
 
 /** What the inspector lists under `[[Scopes]]`. */
 type ScopeList = ArrayLike<{ description: string; object: Copy }>;
@@ -33,7 +34,7 @@ export interface ClosureHit extends Pick<KeptScope, 'slot'> {
  * Keeps the scopes that live functions close over. V8 makes a new copy of a scope for each function, and does
  * not say which copies are of one scope. So a copy is dropped if a kept one has the same objects and symbols.
  */
-export function createClosures(host: Host, { probe }: SearchState, limits: Limits) {
+export function createClosures(host: Host, { probe }: SearchState, modules: ModuleCache, limits: Limits) {
   const TYPES: Record<string, ScopeType> = {
     Local: 'local',
     Closure: 'closure',
@@ -49,6 +50,8 @@ export function createClosures(host: Host, { probe }: SearchState, limits: Limit
   const kept = new Map<number, Omit<KeptScope, 'chain'> & { origin: ChainOrigin; names: string[] }>();
   const copies = new Map<string, Map<unknown, unknown[][]>>();
   const wideCopies = new Map<string, { names: string[]; identities: unknown[] }[]>();
+  /** The slots that stand for a compiled module's scope, and have nothing but its `exports`. */
+  const exportSlots = new Set<number>();
   let hits: ClosureHit[] = [];
 
   /** Only values with an identity count, since a counter may change between two copies of one scope. */
@@ -137,6 +140,21 @@ export function createClosures(host: Host, { probe }: SearchState, limits: Limit
       for (const [index, origin] of origins.entries()) addChain(origin, lists[index] as ScopeList);
     },
 
+    /**
+     * A compiler turns `export const a` into `exports.a`, which lives on even if no function closes over `exports`.
+     * This keeps the exports of such files as if one did. `site` is the top of the file.
+     */
+    keepExports(files: (ChainOrigin & { file: string })[]): void {
+      for (const { file, ...origin } of files) {
+        const exports = modules.exportsOf(file);
+        if (!exports || types.isProxy(exports) || !Object.hasOwn(exports, '__esModule')) continue;
+        const slot = probe().keep([{ kind: 'copy' }], [{ __proto__: null, exports }]);
+        kept.set(slot, { slot, site: origin.site, link: 0, origin, names: ['exports'] });
+        chains.set(origin.site, [{ type: 'closure', sample: ['exports'] }]);
+        exportSlots.add(slot);
+      }
+    },
+
     /** Looks for the subjects from `from` on. In `mapped` scripts, the exports of compiled modules count too. */
     *findInClosures({ from, mapped }: { from: number; mapped: string[] }): Job {
       const compiled = new Set(mapped);
@@ -144,7 +162,7 @@ export function createClosures(host: Host, { probe }: SearchState, limits: Limit
       for (const { slot, origin } of kept.values()) {
         yield;
         for (const [name, subject] of probe().scan(slot, slot + 1)[0]?.hits ?? []) {
-          if (subject >= from) hits.push({ slot, path: [name], subject });
+          if (subject >= from && !exportSlots.has(slot)) hits.push({ slot, path: [name], subject });
         }
         for (const [name, value] of compiled.has(origin.scriptId) ? probe().objectsIn(slot) : []) {
           if (types.isProxy(value) || !Object.hasOwn(value, '__esModule')) continue;
@@ -175,6 +193,8 @@ export function createClosures(host: Host, { probe }: SearchState, limits: Limit
     },
 
     closureSlots: (isProgram: boolean): number[] =>
-      [...kept.values()].filter(({ origin }) => origin.isProgram === isProgram).map(({ slot }) => slot),
+      [...kept.values()]
+        .filter(({ slot, origin }) => origin.isProgram === isProgram && !exportSlots.has(slot))
+        .map(({ slot }) => slot),
   };
 }

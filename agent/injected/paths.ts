@@ -1,6 +1,7 @@
 import type { PathStep } from '../report/path-text.js';
 import type { Host, Job, Limits, SearchState } from './host.js';
 import type { Member, Members } from './members.js';
+import type { ModuleCache } from './module-cache.js';
 
 /** An object on a path. A root has no `parent`. A variable holds it, or else its `key` is the file that exports it. */
 interface Link extends Member {
@@ -31,6 +32,7 @@ export function createPaths(
   host: Host,
   { probe, addSubjects }: SearchState,
   members: Members,
+  modules: ModuleCache,
   limits: Limits,
 ) {
   const { uncheckedPathObjects } = limits;
@@ -157,20 +159,13 @@ export function createPaths(
       }
     },
 
-    /** Starts from the exports of the CommonJS files that are dependencies, or from those of the others. */
-    *startFromExports(isProgram: boolean): Job {
+    /** Starts from the exports of these CommonJS files. */
+    *startFromExports(files: string[]): Job {
       [level, postponed] = [[], []];
-      const ownOf = (holder: unknown, key: string): unknown =>
-        Object(holder) === holder && !host.types.isProxy(holder)
-          ? probe().own(holder as object, key)
-          : undefined;
-      const cache = ownOf(host.loaderModules.module, '_cache');
-      for (const file of Object(cache) === cache && !host.types.isProxy(cache)
-        ? Object.keys(cache as object)
-        : []) {
+      for (const file of files) {
         if (isDue()) yield;
-        const value = ownOf(ownOf(cache, file), 'exports') as object;
-        if (Object(value) !== value || /(^|[\\/])node_modules[\\/]/.test(file) === isProgram) continue;
+        const value = modules.exportsOf(file);
+        if (!value) continue;
         const root: Member = { value, kind: 'property', key: file, index: 0 };
         noteIfWanted(root, null);
         if (!seen.has(value)) level.push(linkTo(root, null));

@@ -147,7 +147,6 @@ export function createSearch(host: Host, parts: Parts, limits: Limits) {
     /** The handle is a function's `[[Scopes]]`. */
     innermostVariable: (name: string, [scopes]: unknown[]): unknown =>
       probe.own((scopes as { object: object }[])[0]?.object ?? {}, name),
-    marksLostVariables: (): boolean => marksLostVariables,
     traits: (wanted: number[]) => probe.traits(wanted),
     scan: (end: number) => probe.scan(0, end),
     twins: (pairs: [number, number][]) => probe.twins(pairs),

@@ -3,6 +3,7 @@ import { createFingerprints } from './fingerprints.js';
 import { createFunctions } from './functions.js';
 import { createInstances } from './instances.js';
 import { createMembers } from './members.js';
+import { createModuleCache } from './module-cache.js';
 import { createPaths } from './paths.js';
 import { createWideSearch, type WideParts } from './wide-search.js';
 
@@ -16,6 +17,7 @@ export const WIDE_PARTS: WideParts = {
   createFunctions,
   createInstances,
   createMembers,
+  createModuleCache,
   createPaths,
   createWideSearch,
 };

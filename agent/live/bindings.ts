@@ -1,3 +1,4 @@
+import { withImportedFrom } from '../../src/resolve/imported-from.js';
 import { applyNamingRule, type Candidate } from '../../src/resolve/naming-rule.js';
 import type { Traits } from '../../src/resolve/probe.js';
 import { type Findings, findOnStack } from '../../src/resolve/resolver.js';
@@ -56,6 +57,21 @@ export class Bindings {
     );
   }
 
+  /** Tells which declarations the imports of these subjects stand for. Those in the frames have it already. */
+  async traceImports(subjects: readonly number[]): Promise<void> {
+    const { session } = this.#state;
+    const loaded = {
+      listed: () => session.thread.scripts.listed.values(),
+      script: (scriptId: string) => session.script(scriptId),
+    };
+    for (const variable of subjects.flatMap((subject) => this.#offStackOf(subject))) {
+      if (!variable.declaredIn) continue;
+      const { script, declaration } = variable.declaredIn;
+      variable.candidate = await runAsync(withImportedFrom(variable.candidate, script, declaration, loaded));
+      variable.declaredIn = undefined;
+    }
+  }
+
   traitsOf(subject: number): Traits | undefined {
     return this.#traits.get(subject);
   }
@@ -72,8 +88,8 @@ export class Bindings {
   findingsOf(subject: number): Findings {
     const onStack = this.#onStack.get(subject);
     const candidates = [...(onStack?.candidates ?? [])];
-    const isPrimitive = this.#traits.get(subject)?.hasIdentity === false;
-    const offStack = (isPrimitive ? this.#subjects.origins : this.#offStack)?.get(subject) ?? [];
+    const isPrimitive = this.#isPrimitive(subject);
+    const offStack = this.#offStackOf(subject);
     for (const { candidate } of offStack) {
       if (candidates.some((other) => isSameVariable(other, candidate))) continue;
       candidates.push(
@@ -85,6 +101,14 @@ export class Bindings {
       ...offStack.flatMap(({ warning }) => warning ?? []),
     ];
     return { candidates, warnings, ...(onStack?.passedAs && { passedAs: onStack.passedAs }) };
+  }
+
+  #isPrimitive(subject: number): boolean {
+    return this.#traits.get(subject)?.hasIdentity === false;
+  }
+
+  #offStackOf(subject: number): OffStack[] {
+    return (this.#isPrimitive(subject) ? this.#subjects.origins : this.#offStack)?.get(subject) ?? [];
   }
 
   async #examine(subjects: readonly [number, VariableMatch[]][]): Promise<void> {

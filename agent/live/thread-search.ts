@@ -68,6 +68,7 @@ export class ThreadSearch {
     const { heapId, hasSeveralClasses } = this.subjects;
     const allPaths = await this.#wide?.pathsTo(listed);
     await this.#bindings.complete(listed);
+    await this.#bindings.traceImports(listed);
     const classNames = await authoredClassNames(session, listed);
     const classes = hasSeveralClasses
       ? await queuedClasses(session, await session.remote.ask('queueWantedClasses', listed))

@@ -57,7 +57,7 @@ export class ThreadState {
       },
       script: (scriptId) => this.session.script(scriptId),
       awaiters: async () => awaitersOf(await remote.ask('awaiters', null), thread.scripts.listed),
-      marksLostVariables: layout.frames.length > 0 && (await remote.ask('marksLostVariables', null)),
+      listed: () => thread.scripts.listed.values(),
     };
     this.#stack = await runAsync(readStack(layout, evidence));
     return this.#stack;

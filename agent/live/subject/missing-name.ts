@@ -1,5 +1,6 @@
 import { scriptWarning } from '../../../src/resolve/gaps.js';
 import type { Warning } from '../../../src/results.js';
+import { isDependency } from '../../../src/source/paths.js';
 import type { Script } from '../../../src/source/script.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
@@ -31,17 +32,22 @@ export async function whyNotDefined(
 
 /** Says so if a map of the program's can't be used, since an author's name may then be unknown to us. */
 export async function mapWarnings(session: ThreadSession): Promise<Warning[]> {
-  const script = (await compiledScripts(session)).find(({ mapProblem }) => mapProblem !== null);
-  const warning = script && scriptWarning(script);
-  return warning ? [warning] : [];
+  for (const script of await compiledScripts(session)) {
+    const { map, mapProblem } = script;
+    const isStale = map?.sources.some((source) => !isDependency(source.path) && map.isStale(source)) ?? false;
+    const warning = (mapProblem !== null || isStale) && scriptWarning(script, isStale);
+    if (warning) return [warning];
+  }
+  return [];
 }
 
 /** The `file:line` at which a source of the program declares a top-level variable of that name. */
 async function declarationInSources(session: ThreadSession, name: string): Promise<string | undefined> {
   for (const { map } of await compiledScripts(session)) {
-    for (const { file } of map?.sources ?? []) {
+    for (const source of map?.sources ?? []) {
+      const { file } = source;
       const variable = file && hasWord(file.text, [name]) && file.outline?.top.variables?.get(name);
-      if (file && variable && variable.kind !== 'import')
+      if (file && variable && variable.kind !== 'import' && !map?.isStale(source))
         return `${file.path}:${file.lines.numberOf(variable.start)}`;
     }
   }

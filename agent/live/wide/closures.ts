@@ -4,6 +4,7 @@ import { isDependency } from '../../../src/resolve/naming-rule.js';
 import type { Warning } from '../../../src/results.js';
 import { isInternal } from '../../../src/source/autoname-code.js';
 import type { ListedScript } from '../../../src/source/listed-script.js';
+import { pathOfUrl } from '../../../src/source/source-file.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { ChainOrigin } from '../../injected/closures.js';
@@ -26,6 +27,7 @@ export class Closures {
   readonly #warnings: Warning[];
   readonly #plans = new Map<string, Promise<number[]>>();
   #functions: Promise<LiveFunctions> | undefined;
+  #exports: Promise<void> | undefined;
   #cut: Warning | undefined;
 
   constructor(session: ThreadSession, warnings: Warning[]) {
@@ -47,6 +49,8 @@ export class Closures {
   /** Reads the scopes of the program's functions, and those of its dependencies too if they are small. */
   async readProgram(extent: Extent): Promise<void> {
     await this.#read(this.#scripts.filter(isProgramScript), extent, true);
+    this.#exports ??= this.#keepExports();
+    await this.#exports;
     const others = this.#scripts.filter((script) => !isProgramScript(script));
     if (others.reduce((sum, { length }) => sum + length, 0) <= LIMITS.smallDependencyChars)
       await this.#read(others, extent, false);
@@ -90,6 +94,19 @@ export class Closures {
     this.#warnings.push(this.#cut);
   }
 
+  /** Keeps the exports of the program's files that a compiler has made CommonJS. They are the author's variables. */
+  async #keepExports(): Promise<void> {
+    const files = this.#scripts
+      .filter((script) => script.hasMap && isProgramScript(script))
+      .map(({ scriptId, url, origin }) => {
+        const site = this.sites.numberOf({ scriptId, place: origin, kind: 'top' });
+        return { site, scriptId, isProgram: true, file: pathOfUrl(url) };
+      });
+    if (files.length === 0) return;
+    await this.#session.remote.ask('keepExports', files);
+    this.readCount++;
+  }
+
   /** The groups of functions through which the script's scopes are read. */
   #planFor(script: ListedScript, isProgram: boolean): Promise<number[]> {
     const skipsDependencies = isProgram && isLargeBundle(script);
@@ -130,7 +147,7 @@ export class Closures {
     if (!location || list === undefined || scripts.isInternal(location.scriptId)) return undefined;
     const { scriptId, lineNumber, columnNumber = 0 } = location;
     const place = { line: lineNumber, column: columnNumber };
-    const site = this.sites.numberOf({ scriptId, place, isSuspended: waitsAt !== undefined });
+    const site = this.sites.numberOf({ scriptId, place, kind: waitsAt ? 'suspended' : 'function' });
     const listed = scripts.listed.get(scriptId);
     const isProgram = mayBeProgram && listed !== undefined && isProgramScript(listed);
     return { origin: { site, scriptId, isProgram }, list };

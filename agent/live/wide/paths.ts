@@ -1,5 +1,6 @@
 import { LIMITS } from '../../../src/limits.js';
 import { HOME_GLOBAL_SLOT } from '../../../src/resolve/layout.js';
+import { isDependency } from '../../../src/source/paths.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import type { ThreadState } from '../thread-state.js';
 import { type Inspection, inspectInBatches, stageTimer } from './stage.js';
@@ -30,7 +31,11 @@ export class PathSearch {
       ...(await remote.ask('closureSlots', isProgram)),
     ]);
     if (await this.#walk(isOver)) return;
-    await remote.work('startFromExports', isProgram);
+    const files = await remote.ask('moduleFiles', null);
+    await remote.work(
+      'startFromExports',
+      files.filter((file) => isDependency(file) !== isProgram),
+    );
     await this.#walk(isOver);
   }
 

@@ -6,11 +6,11 @@ import type { Script } from '../../../src/source/script.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { KeptScope } from '../../injected/closures.js';
 
-/** Where a function starts, or where a suspended one waits. */
+/** Where a function starts, where a suspended one waits, or the top of a script. */
 export interface FunctionSite {
   scriptId: string;
   place: ZeroBased;
-  isSuspended: boolean;
+  kind: 'function' | 'suspended' | 'top';
 }
 
 /** A kept scope, joined to the source. */
@@ -35,7 +35,7 @@ export class Sites {
   }
 
   numberOf(site: FunctionSite): number {
-    const key = `${site.scriptId} ${site.place.line} ${site.place.column} ${site.isSuspended}`;
+    const key = `${site.scriptId} ${site.place.line} ${site.place.column} ${site.kind}`;
     const number = this.#numbers.get(key) ?? this.#sites.push(site) - 1;
     this.#numbers.set(key, number);
     return number;
@@ -51,24 +51,26 @@ export class Sites {
     const type = chain[link]?.type;
     if (!site || !type) return undefined;
     const script = await this.#session.script(site.scriptId);
+    const isSuspended = site.kind === 'suspended';
     const innermost = script && scopeAround(script, site);
-    if (innermost) site.alignment ??= alignScopes(innermost, chain, site.isSuspended);
+    if (innermost) site.alignment ??= alignScopes(innermost, chain, isSuspended);
     const source = type === 'script' ? script?.generated.outline?.top : site.alignment?.[link];
-    const active = site.isSuspended ? innermost?.owner : undefined;
+    const active = isSuspended ? innermost?.owner : undefined;
     return source === 'stale' ? undefined : { slot, type, script, source: source ?? null, active };
   }
 }
 
-function scopeAround(script: Script, { place, isSuspended }: FunctionSite): Scope | null {
+function scopeAround(script: Script, { place, kind }: FunctionSite): Scope | null {
   const { outline, text } = script.generated;
   const offset = script.offsetOf(place);
   if (!outline || offset === undefined) return null;
+  if (kind === 'top') return outline.top;
   const scope = scopeAt(outline, offset);
   // V8 places a function that is no arrow at its first bracket, which is inside its own scope.
-  const isItsOwn =
-    !isSuspended &&
+  const isInsideItself =
+    kind === 'function' &&
     scope.kind === 'function' &&
     scope.owner.kind !== 'arrow' &&
     text.indexOf('(', scope.owner.start) === offset;
-  return isItsOwn ? scope.parent : scope;
+  return isInsideItself ? scope.parent : scope;
 }

@@ -5,6 +5,7 @@ import type { Candidate } from '../../../src/resolve/naming-rule.js';
 import { declarationIn } from '../../../src/resolve/variable-matches.js';
 import type { Warning } from '../../../src/results.js';
 import type { Declaration } from '../../../src/source/maps/declarations.js';
+import type { Script } from '../../../src/source/script.js';
 import type { ThreadState } from '../thread-state.js';
 import type { PlacedScope } from './sites.js';
 
@@ -12,6 +13,8 @@ import type { PlacedScope } from './sites.js';
 export interface OffStack {
   candidate: Candidate;
   warning: Warning | undefined;
+  /** It is set until the candidate has been given its `importedFrom`, which only listed objects need. */
+  declaredIn?: { script: Script; declaration: Declaration } | undefined;
 }
 
 /** The variables of the kept closures that hold each subject from `from` on. */
@@ -48,10 +51,12 @@ export async function closureVariables(
 
 export function offStack(scope: PlacedScope, name: string, declaration: Declaration | undefined): OffStack {
   const { script, type, source, active } = scope;
+  const offset = declaration?.file === script?.generated ? declaration?.variable.start : undefined;
   const file = type === 'script' ? null : (script?.generated.path ?? null);
   return {
     candidate: closureCandidate({ name, declaration, type, source, file }, active),
-    warning: script ? scriptWarning(script, declaration?.isDisputed) : undefined,
+    warning: script ? scriptWarning(script, declaration?.isDisputed, offset) : undefined,
+    declaredIn: script && declaration ? { script, declaration } : undefined,
   };
 }
 

@@ -2,12 +2,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
+import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
-import { answers, attached, codesOf, failure, serving, written } from '../../support/agent.js';
+import { answers, attached, codesOf, failure, only, serving, written } from '../../support/agent.js';
 import { markedLine, startInspected } from '../../support/processes.mjs';
 import { proxyTo } from '../../support/proxy.js';
 
-describe.concurrent('classes of one name', () => {
+describe('classes of one name', () => {
   test('are all searched in one walk of the heap, and told apart by their lines', async () => {
     const lines = Array.from({ length: 30 }, (_, n) => `const job${n} = new (class Job {})(); // @job${n}`);
     const { main } = written(`
@@ -39,7 +40,7 @@ describe.concurrent('classes of one name', () => {
   });
 });
 
-describe.concurrent('a minified class', () => {
+describe('a minified class', () => {
   const FILES = {
     'app.mjs': `
       import { Cache, Other, Registry } from './cache.mjs';
@@ -93,4 +94,24 @@ describe.concurrent('a minified class', () => {
       failure('bad-expression', /The source map of .*bundle\.cjs/),
     );
   });
+});
+
+test('an export that a compiler made a property is named, though no function uses it', async () => {
+  const source = 'export class Cache {}\nexport const orderCache = new Cache();\n';
+  const { outputText, sourceMapText } = ts.transpileModule(source, {
+    fileName: 'cache.ts',
+    compilerOptions: { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022, sourceMap: true },
+  });
+  const { target, folder } = await serving({
+    'app.cjs': "require('./cache.js'); serve();",
+    'cache.ts': source,
+    'cache.js': outputText,
+    'cache.js.map': sourceMapText,
+  });
+  for (const subject of [{ instancesOf: 'Cache' }, { expression: 'orderCache' }]) {
+    expect(only(await target.lookup(subject))).toMatchObject({
+      bindings: [{ name: 'orderCache', scope: 'module', file: join(folder, 'cache.ts'), line: 2 }],
+      warnings: [],
+    });
+  }
 });

@@ -63,7 +63,7 @@ function bundled(options) {
   return outfile;
 }
 
-describe.concurrent('a large dependency', () => {
+describe('a large dependency', () => {
   test.each([
     ['in node_modules', () => written(FILES).main],
     ['in a minified bundle with a map', () => bundled({ minify: true, sourcemap: true })],
@@ -88,7 +88,7 @@ describe.concurrent('a large dependency', () => {
   });
 });
 
-test.concurrent("a leak of closures is not read when a module's variable has the answer", async () => {
+test("a leak of closures is not read when a module's variable has the answer", async () => {
   const look = await counting(
     written(`
       const config = {};
@@ -100,7 +100,7 @@ test.concurrent("a leak of closures is not read when a module's variable has the
   expect(reads).toBeLessThan(FUNCTIONS / 10);
 });
 
-test.concurrent('a module that has run twice has both copies of its scope read', async () => {
+test('a module that has run twice has both copies of its scope read', async () => {
   const methods = Array.from({ length: 120 }, (_, n) => `m${n}() { return pool; }`);
   const look = await counting(
     written({

@@ -33,7 +33,7 @@ const MODULES = {
   'other.cjs': "const config = { of: 'other' }; globalThis.getConfig = () => config;",
 };
 
-describe.concurrent('an idle process', () => {
+describe('an idle process', () => {
   test('lists each variable once: closures, then imports, then modules', async () => {
     const { target, folder, main } = await serving(MODULES);
     const db = join(folder, 'db.mjs');
@@ -48,7 +48,12 @@ describe.concurrent('an idle process', () => {
         line: markedLine(main, 'wrap'),
         evidence: 'live',
       },
-      expect.objectContaining({ name: 'imported', scope: 'module', file: main }),
+      expect.objectContaining({
+        name: 'imported',
+        scope: 'module',
+        file: main,
+        importedFrom: { file: db, line: markedLine(db, 'pool') },
+      }),
       {
         name: 'pool',
         scope: 'module',
@@ -131,7 +136,7 @@ describe.concurrent('an idle process', () => {
   });
 });
 
-describe.concurrent('paths', () => {
+describe('paths', () => {
   const holding = (code) =>
     serving(
       `class Pool {} const P = () => new Pool(); const root = ${code}; serve({ keep: () => [root, P] });`,
@@ -216,7 +221,7 @@ describe.concurrent('paths', () => {
   });
 });
 
-describe.concurrent('instances', () => {
+describe('instances', () => {
   test('of a leak are counted, grouped and cut, with the rare ones first', async () => {
     const { target } = await serving(`
       class Session {}
@@ -300,7 +305,7 @@ describe.concurrent('instances', () => {
   });
 });
 
-test.concurrent('`deep` finds the locals of suspended functions, after a warning of its cost', async () => {
+test('`deep` finds the locals of suspended functions, after a warning of its cost', async () => {
   const { target } = await serving(`
     class Pool {}
     async function migrate(gate) { const inAsync = new Pool(), box = { inBox: new Pool() }; await gate; return [inAsync, box]; }
@@ -324,7 +329,7 @@ test.concurrent('`deep` finds the locals of suspended functions, after a warning
   expect(ofSnapshot.at(-1).done).toBeGreaterThan(0);
 });
 
-describe.concurrent('a heap id', () => {
+describe('a heap id', () => {
   const withSnapshot = async () => {
     const served = await serving(
       'class Marked {} const marked = new Marked(); serve({ keep: () => marked });',
@@ -359,7 +364,7 @@ describe.concurrent('a heap id', () => {
   });
 });
 
-test.concurrent('an integer key is written as an index, and a private field in an expression gets the way out', async () => {
+test('an integer key is written as an index, and a private field in an expression gets the way out', async () => {
   const { target } = await serving(`
     class Pool {}
     class Store { #last = {}; }

@@ -32,7 +32,7 @@ const FILES = {
 };
 const threadsOf = ({ results }) => results.map(({ name, object }) => [name, object.threadId]);
 
-test.concurrent('every thread is searched, and results say which', async () => {
+test('every thread is searched, and results say which', async () => {
   const { target, program, atMark } = await serving(FILES);
   expect(threadsOf(await target.lookup({ instancesOf: 'Pool' }))).toEqual([['mainPool', undefined]]);
   await program.ask('run');
@@ -47,7 +47,7 @@ test.concurrent('every thread is searched, and results say which', async () => {
   expect(await program.ask('run')).toBe('object');
 });
 
-test.concurrent('a worker that starts during the wait is watched too', async () => {
+test('a worker that starts during the wait is watched too', async () => {
   const { target, program, at } = await serving(FILES);
   let isOver = false;
   let traffic: Promise<void> | undefined;
@@ -62,14 +62,14 @@ test.concurrent('a worker that starts during the wait is watched too', async () 
   expect(only(report).name).toBe('workerPool');
 });
 
-test.concurrent('a blocked worker is left out, with a warning', async () => {
+test('a blocked worker is left out, with a warning', async () => {
   const { target, program } = await serving(FILES);
   await program.ask('block');
   const report = await target.lookup({ instancesOf: 'Pool' });
   expect([answers(report), codesOf(report)]).toEqual([['mainPool'], ['thread-unsearched']]);
 });
 
-test.concurrent("a launched program's worker is caught on its first and only run", async () => {
+test("a launched program's worker is caught on its first and only run", async () => {
   const { main, at } = written({
     'app.cjs': "new (require('node:worker_threads').Worker)(__dirname + '/once.cjs');",
     'once.cjs': 'const first = {};\nconst second = first;\nconsole.log(typeof second); // @here',
