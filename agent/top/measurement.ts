@@ -13,7 +13,7 @@ import { largestFirst, summaryRow, sumOf } from './limit.js';
 import { partKeys } from './part-keys.js';
 import { addPortions } from './portions.js';
 import { RowNamer } from './row-namer.js';
-import { findRows } from './rows.js';
+import { findRows, isTrivial } from './rows.js';
 import { pairFiles } from './same-files.js';
 import { programWarnings } from './snapshot-warnings.js';
 import type { DetailedTopReport, DetailedTopRow } from './top-report.js';
@@ -29,7 +29,7 @@ export async function measure(index: HeapIndex, options: WaitOptions): Promise<M
   };
   await advance();
   const engine = holderEngine(index);
-  const steps = measureHeap(engine.retention);
+  const steps = measureHeap(engine);
   for (;;) {
     await advance();
     const step = steps.next();
@@ -57,7 +57,7 @@ export class Measurement {
     const keyOf = ({ id }: { id: number }): string => keys[id] as string;
     const namer = new RowNamer(this.#engine);
     const outermost = findRows(this.#sizes, undefined, { splits: false }).filter(
-      ({ kind }) => kind === 'holder',
+      (row) => row.kind === 'holder' && !isTrivial(row),
     );
     const largest = outermost.sort(largestFirst).slice(0, LIMITS.defaultTopRows);
     return {
@@ -80,8 +80,9 @@ export class Measurement {
   ): DetailedTopReport {
     const { growths, goneRows = [], warnings = [] } = baseline ? this.#compare(baseline) : {};
     const rows = findRows(this.#sizes, growths, { splits: true });
-    const holders = rows.filter(({ kind }) => kind === 'holder').sort(largestFirst);
-    const rest = holders.splice(limit);
+    const holders = rows.filter((row) => row.kind === 'holder' && !isTrivial(row)).sort(largestFirst);
+    const rest = rows.filter(isTrivial);
+    for (const row of holders.splice(limit)) rest.push(row);
     const namer = new RowNamer(this.#engine);
     const listed = new Map(
       [...holders, ...rows.filter(({ kind }) => kind !== 'holder')].map((row) => {

@@ -54,3 +54,12 @@ export function findRows(
         kind !== 'holder' || bytes || count || growthBytes || growthCount,
     );
 }
+
+/**
+ * Whether a row is a little memory that several holders share. Those are mostly prototypes, object shapes and a
+ * module's scope. There are thousands of them, and each would take several lines, so they count towards the rest.
+ */
+export function isTrivial({ part: { members, parent }, bytes, growthBytes = 0 }: Row): boolean {
+  const isShared = members.length > 1 || (!parent && members[0]?.step !== undefined);
+  return isShared && Math.max(bytes, Math.abs(growthBytes)) < LIMITS.smallestSplitBytes;
+}

@@ -16,11 +16,12 @@ try {
   const [greeting] = await once(server.stdout, 'data', { signal: AbortSignal.timeout(30_000) });
   console.log(`$ node server.js &\n${greeting}`);
   for (const question of [
-    `conn --at server.js:${line}`,
-    `conn --at server.js:${line} --all`,
-    '--instances Pool',
+    `name conn --at server.js:${line}`,
+    `name conn --at server.js:${line} --all`,
+    'name --instances Pool',
+    'top --for 3 --limit 3',
   ]) {
-    const args = ['name', ...question.split(' '), '--pid', `${server.pid}`];
+    const args = [...question.split(' '), '--pid', `${server.pid}`];
     console.log(`$ autoname ${args.join(' ')}`);
     const { status } = spawnSync(process.execPath, ['../../dist/agent/cli/main.js', ...args], {
       cwd,

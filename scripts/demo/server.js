@@ -26,3 +26,7 @@ const server = http.createServer(handle).listen(0, '127.0.0.1', () => {
     200,
   );
 });
+
+// A leak for `autoname top` to find: nothing ever leaves this log.
+const requestLog = [];
+server.on('request', ({ url }) => requestLog.push({ url, body: Buffer.alloc(20_000) }));

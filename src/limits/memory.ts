@@ -39,7 +39,7 @@ export const MEMORY_LIMITS = {
   /** Between reports of progress while `top` waits for its second snapshot. */
   waitProgressMs: 200,
   /** Holders on the HTML page. The others are summed in one row. */
-  pageRows: 500,
+  pageRows: 300,
   /** The page's data. With its script and styles, the page then stays under 2 MB. */
   pageDataBytes: 1_800_000,
   /** Characters of one name on the page. */

@@ -1,6 +1,5 @@
 import { EDGE, type HeapGraph, NONE } from '../graph/heap-graph.js';
-import { isObject } from '../graph/values.js';
-import type { Retention } from '../holders/retention.js';
+import type { HolderEngine } from '../holders/engine.js';
 import { buildDominatorTree, type DominatorTree } from './dominators.js';
 import { divideMemory, type MemoryParts } from './memory-parts.js';
 import { findNamedObjects, type NamedObject } from './named-objects.js';
@@ -24,7 +23,8 @@ export const MEASURING_STEPS = 4;
  * Divides a heap. It yields between its passes, so that the caller can show progress or give up. Each origin's value
  * is a root of the dominator tree, since a chain starts at the nearest variable: its memory is no other row's.
  */
-export function* measureHeap(retention: Retention): Generator<void, HeapSizes> {
+export function* measureHeap(engine: HolderEngine): Generator<void, HeapSizes> {
+  const { retention } = engine;
   const { graph } = retention;
   const origins = findOrigins(retention);
   const roots = origins.flatMap(({ values }) => values);
@@ -33,7 +33,7 @@ export function* measureHeap(retention: Retention): Generator<void, HeapSizes> {
   const tree = buildDominatorTree(edges, [...roots, 0]);
   yield;
   const owners = markCode(graph, edges, tree);
-  const named = findNamedObjects(graph, tree, owners, origins, (node) => propertiesOf(retention, node));
+  const named = findNamedObjects(engine, tree, owners, origins);
   markOwnData(graph, edges, tree, named.ids, nativePartsOf(graph, origins), owners);
   yield;
   const sharing = findSharing(edges, owners, named);
@@ -44,24 +44,6 @@ export function* measureHeap(retention: Retention): Generator<void, HeapSizes> {
   named.list.push(running);
   yield;
   return { ...divideMemory(graph, tree, owners, named, sharing), origins, tree, alsoOwnedBy };
-}
-
-/** The edges that a row's name may use: the properties of a record, and the step to a value in a WeakMap. */
-function propertiesOf(retention: Retention, node: number): number[] {
-  const { graph, index, references } = retention;
-  const found: number[] = [];
-  if (!isObject(graph, node)) return found;
-  for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
-    const type = graph.edgeType(edge);
-    if (type === EDGE.element || !retention.follows(edge)) continue;
-    if (references.tableOf(edge) !== NONE) found.push(edge);
-    if (type !== EDGE.property || graph.edgeWord(edge) === '__proto__') continue;
-    const step = index.members.roughStep(node, edge);
-    // The keys of a dictionary are data, which may be private, and differ from one snapshot to the next.
-    if (step.kind === 'property' && step.inDictionary) return [];
-    if (step.kind !== 'someEntry') found.push(edge);
-  }
-  return found;
 }
 
 /** The native objects of handles, such as a socket's parser. Node holds them only while the handle is open. */
@@ -75,15 +57,13 @@ function nativePartsOf(graph: HeapGraph, origins: readonly Origin[]): Set<number
 
 function findOtherOwners(list: readonly NamedObject[], owners: Uint8Array): HeapSizes['alsoOwnedBy'] {
   const found: HeapSizes['alsoOwnedBy'] = [];
-  for (const { nodes, holders, origin } of list) {
+  for (const { nodes, holders, origin, step } of list) {
     const owner = owners[nodes[0] as number];
-    const own =
-      GROUP_KINDS.includes(origin.kind) || owner === OWNER.holder
-        ? undefined
-        : owner === OWNER.node
-          ? 'node'
-          : 'v8';
-    found.push(own ?? holders.map(({ from }) => found[from.id]).find(Boolean));
+    // Node holds each of its timers and handles, but for the program.
+    if (GROUP_KINDS.includes(origin.kind)) found.push(undefined);
+    else if (owner === OWNER.node) found.push('node');
+    else if (owner !== OWNER.holder || (!step && origin.isBuiltIn)) found.push('v8');
+    else found.push(holders.map(({ from }) => found[from.id]).find(Boolean));
   }
   return found;
 }

@@ -1,5 +1,7 @@
 import { LIMITS } from '../../../src/limits.js';
-import { type HeapGraph, NODE, NONE } from '../graph/heap-graph.js';
+import { EDGE, type HeapGraph, NODE, NONE } from '../graph/heap-graph.js';
+import { isObject } from '../graph/values.js';
+import type { HolderEngine } from '../holders/engine.js';
 import type { DominatorTree } from './dominators.js';
 import { GROUP_KINDS, type Origin } from './origins.js';
 import { OWNER } from './owners.js';
@@ -26,28 +28,34 @@ export interface NamedObjects {
   ids: Int32Array;
 }
 
-/** Follows properties from the origins, breadth first. `propertiesOf` gives the edges that a row's name may use. */
+/** The steps that a row's name may have. The keys of a dictionary are none: they are data, and may be private. */
+const NAMED_STEPS: ReadonlySet<string | undefined> = new Set(['property', 'private', 'symbol', 'weakValue']);
+
+/** Follows properties from the origins, breadth first. */
 export function findNamedObjects(
-  graph: HeapGraph,
+  engine: HolderEngine,
   tree: DominatorTree,
   owners: Uint8Array,
   origins: readonly Origin[],
-  propertiesOf: (node: number) => number[],
 ): NamedObjects {
+  const { graph } = engine.retention;
   const retained = retainedSizes(tree, (node) => graph.bytes(node));
   const ids = new Int32Array(graph.nodeCount).fill(NONE);
   const list = origins.map((origin, id): NamedObject => {
     for (const node of origin.values) ids[node] = id;
     return { id, nodes: origin.values, origin, lineage: [id], holders: [] };
   });
-  const isWorthNaming = (node: number): boolean =>
+  const isWorthNaming = (node: number, { step }: NamedObject): boolean =>
     owners[node] !== OWNER.code &&
-    (graph.type(node) === NODE.object || (retained[node] as number) >= LIMITS.smallestSplitBytes);
+    (graph.type(node) === NODE.object ||
+      // An emitter's only listener for an event is small, but says which event it is.
+      (step !== undefined && graph.edgeName(step.edge) === '_events') ||
+      (retained[node] as number) >= LIMITS.smallestSplitBytes);
 
   for (const from of list) {
     if (GROUP_KINDS.includes(from.origin.kind)) continue;
     const path = pathTo(from);
-    for (const edge of propertiesOf(from.nodes[0] as number)) {
+    for (const edge of propertiesOf(engine, from.nodes[0] as number)) {
       const node = graph.target(edge);
       const id = ids[node] as number;
       const known = list[id];
@@ -57,7 +65,7 @@ export function findNamedObjects(
       }
       const hasRoom =
         list.length < origins.length + LIMITS.namedObjects && path.length <= LIMITS.propertyDepth;
-      if (!hasRoom || !isWorthNaming(node) || continuesList(graph, path, edge)) continue;
+      if (!hasRoom || !isWorthNaming(node, from) || continuesList(graph, path, edge)) continue;
       // Every dominator of the node is on the way that led here, so it is a named object.
       const dominator = list[ids[tree.dominators[node] as number] ?? NONE];
       ids[node] = list.length;
@@ -72,6 +80,19 @@ export function findNamedObjects(
     }
   }
   return { list, ids };
+}
+
+function propertiesOf(engine: HolderEngine, node: number): number[] {
+  const { retention } = engine;
+  const { graph, references } = retention;
+  const found: number[] = [];
+  if (!isObject(graph, node)) return found;
+  for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
+    const isProperty = graph.edgeType(edge) === EDGE.property || references.tableOf(edge) !== NONE;
+    if (isProperty && retention.follows(edge) && NAMED_STEPS.has(engine.stepKindOf(node, edge)))
+      found.push(edge);
+  }
+  return found;
 }
 
 function pathTo(named: NamedObject): NamedObject[] {

@@ -4,6 +4,7 @@ import { REACH } from '../holders/reachability.js';
 import type { Retention } from '../holders/retention.js';
 import type { Origin as StartOrigin } from '../holders/starts.js';
 import type { Variable } from '../scopes/variables.js';
+import { outlivesValueTest } from './self-kept.js';
 
 /** Where rows start: the variables that hold one value, or a group of Node's roots, such as one callback's timers. */
 export interface Origin {
@@ -13,6 +14,8 @@ export interface Origin {
   starts: number[];
   /** What each of `starts` is known by in any snapshot of the program. It takes no parsing to find. */
   names: OriginName[];
+  /** It is a global that every program has, such as `Intl`. */
+  isBuiltIn?: boolean;
 }
 
 export interface OriginName {
@@ -29,12 +32,13 @@ export function findOrigins(retention: Retention): Origin[] {
   const { graph, starts } = retention;
   const byRank: Origin[][] = [[], [], [], [], []];
   const groups = new Map<StartOrigin, Origin>();
+  const canName = namingTest(retention);
   const isTaken = new Uint8Array(graph.nodeCount);
   for (let start = 0; start < starts.count; start++) {
     const value = starts.value(start);
     if (isTaken[value] || starts.isLastResort(start) || !isProgramValue(retention, value)) continue;
     isTaken[value] = 1;
-    const usable = starts.at(value).filter((one) => !starts.isLastResort(one) && canName(retention, one));
+    const usable = starts.at(value).filter(canName);
     const rank = usable.reduce((best, one) => Math.min(best, rankOf(starts.origin(one))), byRank.length);
     const best = usable.filter((one) => rankOf(starts.origin(one)) === rank);
     if (best[0] === undefined) continue;
@@ -44,12 +48,23 @@ export function findOrigins(retention: Retention): Origin[] {
       group.values.push(value);
       continue;
     }
-    const names = best.map((one) => nameOf(retention, starts.origin(one)));
-    const origin = { kind: first.kind, values: [value], starts: best, names };
+    const names = best.map((one) => nameOf(retention, starts.origin(one))).sort(byName);
+    const origin = { kind: first.kind, values: [value], starts: best, names, isBuiltIn: isBuiltIn(first) };
     groups.set(first, origin);
     byRank[rank]?.push(origin);
   }
-  return byRank.flat();
+  // Where a limit keeps only the first few holders, two snapshots must agree on which those are.
+  return byRank.flatMap((origins) => origins.sort((a, b) => byName(a.names[0], b.names[0])));
+}
+
+function byName(a: OriginName | undefined, b: OriginName | undefined): number {
+  const [first = '', second = ''] = a?.file === b?.file ? [a?.name, b?.name] : [a?.file ?? '', b?.file ?? ''];
+  return Number(first > second) - Number(first < second);
+}
+
+function isBuiltIn(origin: StartOrigin): boolean {
+  const variable = origin.kind === 'variable' ? origin.variables[0] : undefined;
+  return variable?.scope === null && Object.hasOwn(globalThis, variable.name);
 }
 
 /** What running functions hold. It counts only where nothing else does, as a function soon returns. */
@@ -74,13 +89,15 @@ function isProgramValue({ graph }: Retention, node: number): boolean {
  * A variable whose scope lives only through its value is no holder of it. A module's variable still names it, as in
  * `const app = express()`, where nothing but the routes of `app` keeps the module's scope.
  */
-function canName(retention: Retention, start: number): boolean {
+function namingTest(retention: Retention): (start: number) => boolean {
   const { starts, reach } = retention;
-  const origin = starts.origin(start);
-  const isModules = origin.kind === 'variable' && origin.variables[0]?.scope?.kind === 'module';
-  return isModules
-    ? reach[starts.keeper(start)] !== REACH.none
-    : retention.outlives(start, starts.value(start));
+  const outlivesValue = outlivesValueTest(retention);
+  return (start) => {
+    if (starts.isLastResort(start)) return false;
+    const origin = starts.origin(start);
+    const isModules = origin.kind === 'variable' && origin.variables[0]?.scope?.kind === 'module';
+    return isModules ? reach[starts.keeper(start)] !== REACH.none : outlivesValue(start);
+  };
 }
 
 /** Of the starts that hold one value, those with the lowest rank name it. */

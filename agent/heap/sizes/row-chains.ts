@@ -33,5 +33,7 @@ export function pathsTo(members: readonly NamedObject[]): { paths: PropertyPath[
         });
     }
   }
-  return { paths: [...found.values()], hasMore };
+  // A variable says more to a reader than a timer or a handle does.
+  const rankOf = ({ origin }: PropertyPath): number => Number(origin.kind !== 'variable');
+  return { paths: [...found.values()].sort((a, b) => rankOf(a) - rankOf(b)), hasMore };
 }

@@ -65,6 +65,10 @@ th[aria-sort=descending] button::after { content: ' ▼'; font-size: 10px; }
 th[aria-sort=ascending] button::after { content: ' ▲'; font-size: 10px; }
 td.chain, .place { overflow-wrap: anywhere; }
 td.chain { min-width: 12em; }
+td.origin { white-space: nowrap; }
+td.place { width: 36%; min-width: 10em; max-width: 0; }
+/* A long path loses its start, so that its lines stay level with those of the holders. */
+td.place div { overflow: hidden; direction: rtl; text-overflow: ellipsis; white-space: nowrap; }
 td.chain div + div { padding-left: 2ch; }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
 tbody tr { cursor: pointer; scroll-margin-top: 32px; }

@@ -2,7 +2,7 @@ import type { Element, Page, PageRow } from './page.js';
 
 interface Column {
   title: string;
-  className: 'chain' | 'number' | 'place';
+  className: 'chain' | 'number' | 'origin' | 'place';
   /** What the column is sorted by. */
   value(row: PageRow): string | number;
   /** A cell's lines. */
@@ -36,7 +36,7 @@ export function tableView(page: Page): (selected: PageRow) => void {
     },
     data.rows.some(({ origin }) => origin !== '') && {
       title: 'In',
-      className: 'place',
+      className: 'origin',
       value: (row) => row.origin,
       lines: (row) => [row.origin],
     },
@@ -59,7 +59,11 @@ export function tableView(page: Page): (selected: PageRow) => void {
 
   const lineOf = (row: PageRow): Element => {
     const cells = columns.map(({ className, lines: linesOf }) =>
-      element('td', className, ...linesOf(row).map((text) => element('div', '', text || '\u00a0'))),
+      element(
+        'td',
+        className,
+        ...linesOf(row).map((text) => element('div', '', element('bdi', '', text || '\u00a0'))),
+      ),
     );
     const line = element('tr', row.kind, ...cells);
     line.addEventListener('focus', () => page.select(row));

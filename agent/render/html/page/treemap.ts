@@ -6,13 +6,15 @@ import type { Element, Page, PageRow } from './page.js';
 interface Box extends Portion {
   row?: PageRow;
   portions?: Box[];
+  /** It stands for rows that are too small to be drawn. */
+  isGroup?: boolean;
 }
 
 /** Shows two levels at a time. Choosing a box zooms into it. */
 export function treemapView(page: Page): (selected: PageRow) => void {
   const { browser, data, element, byId, sizeText } = page;
   const [map, trail] = [byId('treemap'), byId('trail')];
-  const headingPixels = 24;
+  const [headingPixels, smallestShare, alwaysShown] = [24, 0.01, 12];
   const rowBoxes = data.rows.map(
     (row): Box => ({
       name: row.holders.map(({ text }) => text).join(' and ') + (row.origin && ` (${row.origin})`),
@@ -29,15 +31,43 @@ export function treemapView(page: Page): (selected: PageRow) => void {
   let cells = new Map<Box, Element>();
 
   const amountOf = (box: Box): number => Math.max(0, box[measure] ?? 0);
-  const shownIn = (box: Box): Box[] => (box.portions ?? []).filter((portion) => amountOf(portion) > 0);
+  const known = { bytes: new Map<Box, Box[]>(), growthBytes: new Map<Box, Box[]>() };
+  /** The boxes inside a box. Holders too small for a label share one, which can be zoomed into like any other. */
+  const shownIn = (box: Box): Box[] => {
+    const boxes =
+      known[measure].get(box) ??
+      withSmallOnesGrouped((box.portions ?? []).filter((one) => amountOf(one) > 0));
+    known[measure].set(box, boxes);
+    return boxes;
+  };
+  const withSmallOnesGrouped = (boxes: Box[]): Box[] => {
+    const sum = (some: Box[], value: (box: Box) => number): number =>
+      some.reduce((total, box) => total + value(box), 0);
+    const least = sum(boxes, amountOf) * smallestShare;
+    const sorted = boxes.sort((a, b) => amountOf(b) - amountOf(a));
+    // The largest are always shown, or a zoom into equal boxes would never end.
+    const small = sorted.slice(alwaysShown).filter((box) => amountOf(box) < least);
+    if (small.length < 2) return boxes;
+    const group: Box = {
+      name: `${small.length} smaller rows`,
+      bytes: sum(small, ({ bytes }) => bytes),
+      count: sum(small, ({ count }) => count),
+      growthBytes: sum(small, ({ growthBytes = 0 }) => growthBytes),
+      portions: small,
+      isGroup: true,
+    };
+    return [...sorted.slice(0, -small.length), group];
+  };
   const figuresOf = ({ bytes, growthBytes }: Box): string =>
     sizeText(bytes) + (growthBytes ? `, ${sizeText(growthBytes, { signed: true })}` : '');
 
+  const zoomedRow = (): PageRow | undefined => zoomed.find(({ row }) => row)?.row;
+
   const colorOf = (box: Box): string => {
-    const { kind } = box.row ?? zoomed[1]?.row ?? {};
+    const { kind } = box.row ?? zoomedRow() ?? {};
     if (kind !== 'holder') return 'other';
-    const { growthBytes = 0 } = box.growthBytes === undefined ? (zoomed.at(-1) as Box) : box;
-    const { bytes } = box.growthBytes === undefined ? (zoomed.at(-1) as Box) : box;
+    // A class has no growth of its own, and takes the colour of the box around it.
+    const { bytes, growthBytes = 0 } = box.growthBytes === undefined ? (zoomed.at(-1) as Box) : box;
     return growthBytes > bytes / 100 ? 'growing' : 'steady';
   };
 
@@ -76,14 +106,14 @@ export function treemapView(page: Page): (selected: PageRow) => void {
 
   const draw = (focused?: Box): void => {
     const top = zoomed.at(-1) as Box;
-    const parents = new Set([top, ...shownIn(top)]);
+    const parents = new Set([top, ...shownIn(top).filter(({ isGroup }) => !isGroup)]);
     const tree = browser.d3.hierarchy(top, (box) => (parents.has(box) ? shownIn(box) : undefined));
-    // A box keeps its own amount, as portions that shrank are left out of a map of growth.
+    // A box's amount is its own and not the sum of its portions, since some of those have no known growth.
     tree.eachBefore((node) => {
       const sum = node.children?.reduce((total, child) => total + amountOf(child.data), 0) ?? 0;
       if (!node.parent) Object.assign(node, { value: sum });
       for (const child of node.children ?? []) {
-        Object.assign(child, { value: (amountOf(child.data) / sum) * (node.value ?? 0) });
+        Object.assign(child, { value: amountOf(child.data) * Math.min(1, (node.value ?? 0) / sum) });
       }
     });
     const layout = browser.d3
@@ -134,11 +164,14 @@ export function treemapView(page: Page): (selected: PageRow) => void {
   }
   byId('measure').hidden = !page.hasGrowth;
   byId('legend').hidden = !page.hasGrowth;
-  new browser.ResizeObserver(() => draw()).observe(map);
+  new browser.ResizeObserver(() =>
+    draw(map.contains(browser.document.activeElement) ? zoomed[0] : undefined),
+  ).observe(map);
 
   return (row) => {
     selected = row;
-    if (zoomed.length === 1 || zoomed[1]?.row === row) return markSelected();
+    const isShown = zoomedRow() === row || [...cells.keys()].some((box) => box.row === row);
+    if (zoomed.length === 1 || isShown) return markSelected();
     zoomed = zoomed.slice(0, 1);
     draw();
   };
