@@ -18,4 +18,6 @@ export const SNAPSHOT_LIMITS = {
   snapshotGzipFreeBytes: 32 * 1024 * 1024,
   /** Searches for paths that each apply a few more source maps, before one applies them all. It cuts no answer. */
   snapshotRoutingRounds: 3,
+  /** Getters that forward an export to one another. Compilers write two or three; only an import's alias is lost beyond. */
+  snapshotForwardings: 16,
 } as const;

@@ -26,7 +26,9 @@ export async function openInput(file: string): Promise<Input> {
   if (file === STDIN) return standardInput();
   const handle = await open(file, 'r');
   try {
-    return { stats: await handle.stat(), chunks: fileChunks(handle), close: () => handle.close() };
+    const stats = await handle.stat();
+    const chunks = fileChunks(handle, Math.min((stats.isFile() && stats.size) || READ_BYTES, READ_BYTES));
+    return { stats, chunks, close: () => handle.close() };
   } catch (error) {
     await handle.close();
     throw error;
@@ -45,10 +47,10 @@ function standardInput(): Input {
 }
 
 /** Fills one buffer while the other is being scanned. */
-async function* fileChunks(handle: FileHandle): Chunks {
-  const buffers = [Buffer.allocUnsafe(READ_BYTES), Buffer.allocUnsafe(READ_BYTES)];
+async function* fileChunks(handle: FileHandle, bytes: number): Chunks {
+  const buffers = [Buffer.allocUnsafe(bytes), Buffer.allocUnsafe(bytes)];
   const readNext = (): Promise<FileReadResult<Buffer>> => {
-    const reading = handle.read(buffers.reverse()[0] as Buffer, 0, READ_BYTES, null);
+    const reading = handle.read(buffers.reverse()[0] as Buffer, 0, bytes, null);
     // If scanning fails, nobody waits for the read ahead.
     reading.catch(ignored('a read that nothing awaits any more'));
     return reading;

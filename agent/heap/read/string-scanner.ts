@@ -21,7 +21,7 @@ export class StringScanner implements Scanner {
 
   scan(bytes: Uint8Array, from: number): number {
     const end = this.#findStarts(bytes, from);
-    this.#keep(bytes.subarray(from, end === UNFINISHED ? bytes.length : end));
+    this.#keep(bytes.subarray(from, end === UNFINISHED ? bytes.length : end), end !== UNFINISHED);
     if (end !== UNFINISHED) {
       this.#starts = withRoom(this.#starts, this.#count + 1);
       this.#starts[this.#count] = this.#size;
@@ -51,13 +51,13 @@ export class StringScanner implements Scanner {
     return UNFINISHED;
   }
 
-  #keep(bytes: Uint8Array): void {
+  #keep(bytes: Uint8Array, isLast: boolean): void {
     if (this.#size + bytes.length > LIMITS.snapshotStringsBytes)
       throw damaged('it has more than 4 GB of strings');
     for (let from = 0; from < bytes.length; ) {
       const used = this.#size % PAGE_BYTES;
-      if (used === 0) this.#pages.push(Buffer.alloc(PAGE_BYTES));
       const piece = bytes.subarray(from, from + PAGE_BYTES - used);
+      if (used === 0) this.#pages.push(Buffer.alloc(isLast ? piece.length : PAGE_BYTES));
       this.#pages.at(-1)?.set(piece, used);
       from += piece.length;
       this.#size += piece.length;

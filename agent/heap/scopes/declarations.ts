@@ -1,15 +1,16 @@
 import { closureCandidate, globalCandidate } from '../../../src/resolve/candidates.js';
+import { withImportedFrom } from '../../../src/resolve/imported-from.js';
 import { type Candidate, TIER } from '../../../src/resolve/naming-rule.js';
 import { declarationIn } from '../../../src/resolve/variable-matches.js';
 import type { Warning } from '../../../src/results.js';
 import type { Declaration } from '../../../src/source/maps/declarations.js';
 import { isConstant, type Variable as SourceVariable } from '../../../src/source/outline/model.js';
 import type { Script as Source } from '../../../src/source/script.js';
+import { runSync } from '../../../src/steps.js';
 import { type DeclaredVariable, variableOf } from '../../report/findings.js';
 import { NODE, NONE } from '../graph/heap-graph.js';
 import { type Owner, ownerOf, type Script } from '../graph/scripts.js';
 import { describe } from '../graph/values.js';
-import { importedFrom } from './imports.js';
 import type { Scope } from './scopes.js';
 import { type Program, SourceScopes } from './source-scopes.js';
 import { absenceWarning, mapWarning, unmappedWarning } from './source-warnings.js';
@@ -46,7 +47,10 @@ export class Declarations {
   readonly #variables = new Map<Variable, AuthoredVariable | null>();
   readonly #generated = new Map<Variable, AuthoredVariable>();
   readonly #declared = new Map<SourceVariable, AuthoredVariable>();
-  readonly #imports = new Map<AuthoredVariable, { declaration: Declaration; script: Script }>();
+  readonly #imports = new Map<
+    AuthoredVariable,
+    { declaration: Declaration; script: Script; candidate?: Candidate }
+  >();
   readonly #functions = new Map<number, AuthoredFunction>();
 
   constructor(program: Program, options: SourceOptions = {}) {
@@ -100,11 +104,17 @@ export class Declarations {
   /** The variable's candidate, with `importedFrom` if it is an import. Finding that may parse other scripts. */
   completeCandidate(variable: AuthoredVariable): Candidate {
     const imported = this.#imports.get(variable);
-    this.#imports.delete(variable);
-    const from =
-      imported && importedFrom(imported.declaration, imported.script, this.#program.scripts, this.sources);
-    if (from) variable.candidate.binding.importedFrom = from;
-    return variable.candidate;
+    const source = this.sources.of(imported?.script);
+    if (!imported || !source) return variable.candidate;
+    const { all } = this.#program.scripts;
+    imported.candidate ??= runSync(
+      withImportedFrom(variable.candidate, source, imported.declaration, {
+        listed: () =>
+          all.map(({ url, hasSourceMap }, at) => ({ scriptId: String(at), url, hasMap: hasSourceMap })),
+        script: (scriptId) => this.sources.of(all[Number(scriptId)]) ?? null,
+      }),
+    );
+    return imported.candidate;
   }
 
   /** As `variable(variable).owner`, but without parsing any of the author's files. */
@@ -127,6 +137,18 @@ export class Declarations {
     const known = this.#functions.get(shared) ?? this.#readFunction(closure);
     if (shared !== NONE) this.#functions.set(shared, known);
     return known;
+  }
+
+  /** As `functionAt`, but it also reads a script with no map, to give the line of the class and not its constructor's. */
+  classAt(closure: number): AuthoredFunction {
+    const found = this.functionAt(closure);
+    const location = this.#program.scripts.locationOf(closure);
+    const source = found.line === null ? undefined : this.sources.of(location?.script);
+    const offset = location && source?.offsetOf(location);
+    return {
+      ...found,
+      line: (offset === undefined ? undefined : source?.functionAt(offset)?.line) ?? found.line,
+    };
   }
 
   /** The class or constructor function that made an object, or `NONE`. */

@@ -46,10 +46,12 @@ export class SourceScopes {
     const names = this.#declaredNames(scope);
     const fits = (found: SourceScope | null): found is SourceScope =>
       found !== null && names.every((name) => found.variables?.has(name));
-    const placed = [this.#ofItsFunction(scope, source), this.#aroundWitness(scope, source)].find(fits);
+    const own = this.#ofItsFunction(scope, source);
+    if (names.length === 0) return own ?? (scope.kind === 'module' ? top : null);
+    const placed = [own, this.#aroundWitness(scope, source)].find(fits);
     if (placed) return placed;
     // No live function lies inside it, as when only a suspended function or the stack keeps it.
-    const [only, another] = names.length > 0 ? allScopes(top).filter(fits) : [];
+    const [only, another] = allScopes(top).filter(fits);
     return only && !another ? only : null;
   }
 
@@ -73,7 +75,9 @@ export class SourceScopes {
     for (let left = scopes.of(context).depth - scope.depth; left >= 0; left--) {
       if (!graph.is(context, 'system / Context')) return null;
       const link = scopes.of(context);
-      chain.push({ type: link.kind === 'module' ? 'closure' : link.kind, sample: this.#declaredNames(link) });
+      const sample = this.#declaredNames(link);
+      // A scope that has only `this` or private names would fit anywhere.
+      if (sample.length > 0) chain.push({ type: link.kind === 'module' ? 'closure' : link.kind, sample });
       context = graph.field(context, 'previous');
     }
     const own = scopeAt(outline, offset + 1);

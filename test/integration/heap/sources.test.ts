@@ -2,7 +2,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { project } from '../../support/processes.mjs';
+import { project, run } from '../../support/processes.mjs';
 import {
   onlyInstance,
   onlyValue,
@@ -97,3 +97,16 @@ test("a block belongs to the function around it, also when that function's own s
     { scope: 'block', functionName: 'inner' },
   ]);
 });
+
+test.runIf(process.features.typescript)(
+  'TypeScript that Node runs with its types blanked has its lines',
+  async () => {
+    const typed = `${PADDING}const pool: object = {};\nglobalThis.kept = <T>(given: T): object => pool;\n${WRITE}`;
+    const file = join(project({ 'app.cts': typed }), 'app.cts');
+    const snapshot = join(project(), 'app.heapsnapshot');
+    await run([file, snapshot]);
+    expect((await onlyValue(await openSnapshot(snapshot, {}), 'pool')).bindings).toMatchObject([
+      { file, line: 2 },
+    ]);
+  },
+);

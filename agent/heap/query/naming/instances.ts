@@ -52,7 +52,7 @@ export class ClassesNamed {
     const { graph, declarations } = this.#index;
     const functions = [...this.#withInstances].map((found) => graph.field(found, 'shared'));
     if (new Set(functions).size < 2) return undefined;
-    const { file, line } = declarations.functionAt(this.#classOf(instance));
+    const { file, line } = declarations.classAt(this.#classOf(instance));
     return { file, line };
   }
 
@@ -72,12 +72,6 @@ export class ClassesNamed {
     for (const link of chain) verdicts.set(link, verdict);
     return verdict;
   }
-}
-
-/** The instances of every class with this name, subclasses included; `undefined` if there is no such class. */
-export function findInstances(index: HeapIndex, className: string): number[] | undefined {
-  const classes = new ClassesNamed(index, className);
-  return classes.warnings.length > 0 ? undefined : classes.instances();
 }
 
 function functionsNamed(index: HeapIndex, name: string): number[] {
