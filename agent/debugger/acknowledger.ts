@@ -1,11 +1,12 @@
+import { LIMITS } from '../../src/limits.js';
 import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode } from './injected-calls.js';
 
-/** Commands with a reply, in a row. Each reply asks for the next, and a target that only answers never gets on. */
-const PINGS = 6;
-
-/** Through an async function, since the program may have replaced `Promise`. */
+/**
+ * Runs in the target. It finds `Promise` through an async function, since the program may have replaced the
+ * global.
+ */
 function pendingPromise(): object {
   let settle: unknown;
   const promise = new ((async () => {})().constructor as PromiseConstructor)((resolve) => {
@@ -16,10 +17,12 @@ function pendingPromise(): object {
 }
 
 /**
- * Node leaves Nagle's algorithm on, so it holds a small message back until the last one is acknowledged, and
- * our system puts that off for 40 ms unless it has something to send. The message may be `Debugger.paused`,
- * with the target stopped meanwhile. So whatever arrives is answered, by a command whose own reply comes only
- * when the look-up is over: a wait for a promise.
+ * Makes our system acknowledge the target's TCP segments at once, so that no message is delayed.
+ *
+ * Node leaves Nagle's algorithm on, so it holds a small message back until the last one has been acknowledged. Our
+ * system puts that off for 40 ms unless it has something to send. The held message may be `Debugger.paused`, with
+ * the target stopped meanwhile. So this class sends a command whenever a message arrives. The command waits for a
+ * promise that settles only after the look-up, so it brings no reply to acknowledge in turn.
  */
 export class Acknowledger {
   readonly #channel: Channel;
@@ -27,13 +30,16 @@ export class Acknowledger {
   #users = 0;
   #running: { ready: Promise<unknown>; stop(): void } | undefined;
 
-  /** While `isPauseDue`, we use a command with a reply: V8 drops a pause that falls inside the silent one. */
+  /**
+   * V8 drops a requested pause that falls inside the wait for the promise. So while `isPauseDue` is true, we send
+   * a command that runs no JavaScript, though it has a reply.
+   */
   constructor(channel: Channel, isPauseDue: () => boolean) {
     this.#isPauseDue = isPauseDue;
     this.#channel = channel;
   }
 
-  /** Resolves once it is at work, and never rejects. Needs a `stop`. */
+  /** Resolves once messages are being acknowledged, and never rejects. Each call needs a `stop`. */
   start(): Promise<unknown> {
     this.#users++;
     this.#running ??= this.#run();
@@ -54,13 +60,14 @@ export class Acknowledger {
     let turn: NodeJS.Immediate | undefined;
     const acknowledge = (): void => {
       turn = undefined;
+      // Any command that has been sent since the message arrived has acknowledged it.
       if (objectId === undefined || channel.sent !== sentBefore) return;
       pings = channel.sent === lastPing ? pings + 1 : 0;
       if (!this.#isPauseDue()) {
         channel
           .send('Runtime.awaitPromise', { promiseObjectId: objectId })
           .catch(ignored('an acknowledgement'));
-      } else if (pings < PINGS) {
+      } else if (pings < LIMITS.answeredAcknowledgements) {
         channel.send('Runtime.getIsolateId').catch(ignored('an acknowledgement'));
         lastPing = channel.sent;
       }
@@ -69,7 +76,7 @@ export class Acknowledger {
       sentBefore = channel.sent;
       turn ??= setImmediate(acknowledge);
     });
-    // On Node 20 a wait for a promise that never settles stays in the target for good.
+    // On Node 20 a wait for a promise that never settles stays in the target's memory, so we settle it at the end.
     const settle = (): void => {
       if (objectId === undefined || !isStopped) return;
       const functionDeclaration = `function () { this.settle(); ${AUTONAME_SOURCE_URL}}`;
@@ -87,8 +94,9 @@ export class Acknowledger {
         silent: true,
       });
       if (result.objectId === undefined) return;
-      // Breaks are allowed in this one. If another debugger waits to pause an idle program at its next call, it
-      // had better be here, where we send nothing meanwhile: see `callAutonameCode`. The wait uses up any other request.
+      // Another debugger may have asked to pause an idle program at its next call. The evaluation below allows
+      // that pause, because this is a safe place for it: we send nothing until the evaluation has returned (see
+      // `callAutonameCode`). The wait before it uses up any other kind of request to pause.
       channel
         .send('Runtime.awaitPromise', { promiseObjectId: result.objectId })
         .catch(ignored('an acknowledgement'));

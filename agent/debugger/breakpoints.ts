@@ -8,6 +8,7 @@ export type CallFrames = Protocol.Debugger.CallFrame[];
 /** Runs while the target is paused. The pause ends when it returns, or when its promise settles. */
 export type PauseHandler = (callFrames: CallFrames, pause: Pause) => Promise<void> | undefined;
 
+/** One pause of a thread, as its handlers see it. */
 export interface Pause {
   /** For how long we held the target. 0 if the pause was somebody else's. */
   readonly heldMs: Promise<number>;
@@ -21,8 +22,8 @@ export interface BreakpointPlace {
   condition?: string;
 }
 
-/** The start of a function, or of each new script that has a source map. */
-type Start = { objectId: string; condition: string } | 'scripts';
+/** A place that has no line: the start of a function, or of each new script that has a source map. */
+type EntryPoint = { objectId: string; condition: string } | 'scripts';
 
 export interface Breakpoint {
   /** Resolves once it can fire. */
@@ -32,15 +33,15 @@ export interface Breakpoint {
 }
 
 interface Entry {
-  place: BreakpointPlace | Start;
-  /** Part of the pattern, and so of the id that V8 makes from it. */
+  place: BreakpointPlace | EntryPoint;
+  /** Unique. It is part of the URL pattern, and so of the id that V8 makes from that pattern. */
   tag: string;
   id?: string;
-  /** Unset once it is being removed. It may still fire until then. */
+  /** Unset once the removal has been sent. The breakpoint can still fire until V8 has read that. */
   onHit: PauseHandler | undefined;
 }
 
-/** Our breakpoints in one thread. */
+/** The breakpoints that autoname has set in one thread. `onChange` is called when one is added or removed. */
 export class Breakpoints {
   readonly #channel: Channel;
   readonly #onChange: () => void;
@@ -56,6 +57,7 @@ export class Breakpoints {
     return this.#entries.size > 0;
   }
 
+  /** Whether one of them is at the start of each new script. */
   get watchScripts(): boolean {
     return [...this.#entries].some(({ place, onHit }) => place === 'scripts' && onHit);
   }
@@ -76,13 +78,16 @@ export class Breakpoints {
     return { armed, remove: () => this.#remove(entry, armed) };
   }
 
-  /** After the debugger has been turned off and on. The ids stay the same. */
+  /** Sets them all again, after the debugger has been turned off and on. Their ids stay the same. */
   rearm(): void {
     for (const entry of this.#entries)
       if (entry.onHit) this.#arm(entry).catch(ignored('setting a breakpoint again'));
   }
 
-  /** The handlers of those that fired, and whether any that fired is somebody else's. */
+  /**
+   * Sorts out the breakpoints of a `Debugger.paused`: how many are ours, their handlers, and whether the owner of
+   * a borrowed session has one among them.
+   */
   hit(ids: readonly string[], reason: string): { ours: number; handlers: PauseHandler[]; isShared: boolean } {
     const entries = [...this.#entries].filter((entry) =>
       reason === 'instrumentation'
@@ -93,7 +98,10 @@ export class Breakpoints {
     return { ours: entries.length, handlers, isShared: entries.length < ids.length };
   }
 
-  /** A pattern of its own keeps it apart from any other breakpoint of this session at the same place. */
+  /**
+   * V8 refuses a second breakpoint with the same pattern and place in one session, so the tag is added to the
+   * pattern.
+   */
   #arm({ place, tag }: Entry): Promise<{ breakpointId: string }> {
     if (place === 'scripts') {
       return this.#channel.send('Debugger.setInstrumentationBreakpoint', {

@@ -8,23 +8,26 @@ import type { Scripts } from './scripts.js';
 /** What the debugger is needed for at the moment. */
 export interface Needs {
   breakpoints: boolean;
-  /** To pause wherever the program is, or at the start of a script. Neither works in blackboxed code. */
-  sight: boolean;
+  /** We want a pause wherever the program is, or at the start of a script. Neither works in blackboxed code. */
+  pausesAnywhere: boolean;
 }
 
+/** A script that every Node process has. */
 const ALWAYS_LOADED = 'node:events';
-const NOTHING: Needs = { breakpoints: false, sight: false };
+const NOTHING: Needs = { breakpoints: false, pausesAnywhere: false };
 
 /**
- * Keeps `Debugger` on for as long as any look-up needs it, set so that it stops the program for nothing else.
- * If the owner of the session has it on, it is neither changed nor turned off.
+ * Turns a thread's `Debugger` domain on for as long as any look-up needs it, with settings under which it stops
+ * the program for nothing else. If the owner of a borrowed session has it on, it is neither changed nor turned
+ * off.
  */
 export class DebuggerSwitch {
   readonly #channel: Channel;
   readonly #scripts: Scripts;
   readonly #onReset: () => void;
   #users = 0;
-  #turn = 0;
+  /** Counts the times that the last user has left, so that a late reply is not taken for the next user's. */
+  #generation = 0;
   #ready: Promise<void> | undefined;
   #isOurs = false;
   #switching = 0;
@@ -37,12 +40,12 @@ export class DebuggerSwitch {
     this.#onReset = onReset;
   }
 
-  /** We turned it on. */
+  /** Whether autoname turned it on, and not the owner of a borrowed session. */
   get isOurs(): boolean {
     return this.#isOurs;
   }
 
-  /** A pause that is reported now began before we listened. */
+  /** Whether `Debugger.enable` is under way. A pause that is reported meanwhile began before we listened. */
   get isSwitching(): boolean {
     return this.#switching > 0;
   }
@@ -52,17 +55,17 @@ export class DebuggerSwitch {
     return this.#ready ?? Promise.resolve();
   }
 
-  /** Each call needs a `release`, even if it fails. */
+  /** Resolves as `ready` does. Each call needs a `release`, even if it fails. */
   acquire(): Promise<void> {
     this.#users++;
-    this.#ready ??= this.#turnOn(this.#turn);
+    this.#ready ??= this.#turnOn(this.#generation);
     return this.#ready;
   }
 
   async release(): Promise<void> {
     if (--this.#users > 0) return;
     this.#ready = undefined;
-    this.#turn++;
+    this.#generation++;
     if (!this.#isOurs) return;
     this.#isOurs = false;
     this.#needs = NOTHING;
@@ -75,15 +78,16 @@ export class DebuggerSwitch {
     await disabled;
   }
 
-  meet(needs: Needs): void {
+  /** Changes V8's settings to suit what is needed now. */
+  configure(needs: Needs): void {
     if (!this.#isOurs) return;
     const before = this.#needs;
     this.#needs = needs;
-    if (isBlind(needs) !== isBlind(before)) this.#blackbox();
+    if (blackboxesAll(needs) !== blackboxesAll(before)) this.#blackbox();
     if (needs.breakpoints !== before.breakpoints) this.#activate();
   }
 
-  /** Takes back a request to pause at the next call, as a side effect of making breakpoints inactive. */
+  /** Takes back a request to pause at the next call. V8 forgets one when breakpoints are made inactive. */
   async withdrawPause(): Promise<void> {
     const wanted = !this.#isOurs || this.#needs.breakpoints;
     const settings = wanted ? [false, true] : [true, false];
@@ -94,20 +98,20 @@ export class DebuggerSwitch {
 
   /**
    * Turns it off and on again, which ends a pause unless another debugger holds it. If one does, the pause is
-   * reported again. Breakpoints are lost. With `staysAside` we take no part in any pause until the next cycle.
+   * reported again. Breakpoints are lost. With `skipsPauses` we take no part in any pause until the next restart.
    */
-  cycle({ staysAside = false } = {}): void {
+  restart({ skipsPauses = false } = {}): void {
     this.#disable().catch(ignored('turning the debugger off'));
-    this.#ready = this.#enable(staysAside);
+    this.#ready = this.#enable(skipsPauses);
     this.#ready.catch(ignored('turning the debugger on again'));
   }
 
-  async #turnOn(turn: number): Promise<void> {
+  async #turnOn(generation: number): Promise<void> {
     // The protocol has no way to ask whether it is on, but only then is a new script reported.
     const url = `${AUTONAME_SCHEME}ping/${newId()}`;
     const expression = `0\n//# sourceURL=${url}`;
     await this.#channel.send('Runtime.evaluate', { expression, disableBreaks: true, silent: true });
-    if (turn !== this.#turn) return;
+    if (generation !== this.#generation) return;
     if (!this.#scripts.withUrl(url)) {
       this.#isOurs = true;
       this.#scripts.listed.clear();
@@ -120,7 +124,7 @@ export class DebuggerSwitch {
     }
   }
 
-  async #enable(staysAside = false): Promise<void> {
+  async #enable(skipsPauses = false): Promise<void> {
     const channel = this.#channel;
     this.#onReset();
     this.#switching++;
@@ -129,12 +133,12 @@ export class DebuggerSwitch {
     const enabled = channel
       .send('Debugger.enable', { maxScriptsCacheSize: 0 })
       .finally(() => this.#switching--);
-    if (isBlind(this.#needs)) this.#blackbox();
+    if (blackboxesAll(this.#needs)) this.#blackbox();
     this.#activate();
-    await Promise.all([enabled, channel.send('Debugger.setSkipAllPauses', { skip: staysAside })]);
+    await Promise.all([enabled, channel.send('Debugger.setSkipAllPauses', { skip: skipsPauses })]);
   }
 
-  /** Only a session's own resume lets go of the frames that it was told of, and of every object in them. */
+  /** V8 releases a pause's handles only at this session's own resume. After anybody else's, we must release them. */
   #disable(): Promise<unknown> {
     return Promise.all([
       this.#channel.send('Debugger.disable'),
@@ -149,7 +153,7 @@ export class DebuggerSwitch {
   }
 
   #blackbox(): void {
-    const skipAnonymous = isBlind(this.#needs);
+    const skipAnonymous = blackboxesAll(this.#needs);
     const patterns = skipAnonymous ? ['.*'] : [];
     this.#channel
       .send('Debugger.setBlackboxPatterns', { patterns, skipAnonymous })
@@ -157,7 +161,10 @@ export class DebuggerSwitch {
   }
 }
 
-/** In a blackboxed script breakpoints fire and `debugger;` does not. */
-function isBlind({ breakpoints, sight }: Needs): boolean {
-  return breakpoints && !sight;
+/**
+ * While we only wait for breakpoints, every script is blackboxed: breakpoints still fire there, and `debugger;`
+ * does not.
+ */
+function blackboxesAll({ breakpoints, pausesAnywhere }: Needs): boolean {
+  return breakpoints && !pausesAnywhere;
 }

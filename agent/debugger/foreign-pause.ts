@@ -6,8 +6,11 @@ import { INJECTED_CODE_URL } from './injected-code.js';
 import type { Scripts } from './scripts.js';
 
 /**
- * A pause that we did not ask for. V8 does not say whose it is, and it may be nobody's: a `debugger;` statement
- * that fired because we listen, or the pause of a debugger that has since left. Only stepping out of it tells.
+ * Tracks a pause that we did not ask for, and makes sure that we are not the only reason why it lasts.
+ *
+ * V8 does not say whose pause it is, and it may be nobody's: a `debugger;` statement that fired because we listen,
+ * or the pause of a debugger that has since left. The only test is to turn our debugger off and on. That ends the
+ * pause unless another debugger holds it, in which case it is reported again and we repeat the test later.
  */
 export class ForeignPause {
   readonly #debugger: DebuggerSwitch;
@@ -30,11 +33,12 @@ export class ForeignPause {
   begin(callFrames: CallFrames): void {
     this.end();
     this.#callFrames = callFrames;
-    // A look-up inside the program ends its own pause, though the first takes a while to start its watchdog.
+    // A look-up inside the program ends its pause by itself, so there is no hurry to test that one.
     const isInProcess = this.#scripts.listed.get(callFrames[0]?.location.scriptId ?? '')?.url === STOP_URL;
-    if (!this.#debugger.isSwitching && !isInProcess) this.#after(LIMITS.briefPauseMs, () => this.#stepOut());
-    else if (this.#hasCompany()) this.#stepOutTogether();
-    else this.#after(LIMITS.foreignPauseMs, () => this.#stepOut());
+    if (!this.#debugger.isSwitching && !isInProcess)
+      this.#after(LIMITS.briefPauseMs, () => this.#checkOwner());
+    else if (this.#hasOtherAutoname()) this.#checkOwnerTogether();
+    else this.#after(LIMITS.foreignPauseMs, () => this.#checkOwner());
   }
 
   end(): void {
@@ -42,25 +46,29 @@ export class ForeignPause {
     clearTimeout(this.#timer);
   }
 
-  /** If the owner of the session has the debugger on, the pause is theirs to deal with. */
-  #stepOut(): void {
+  /** If the owner of a borrowed session has the debugger on, the pause is theirs to deal with. */
+  #checkOwner(): void {
     if (!this.#debugger.isOurs) return;
-    this.#debugger.cycle();
+    this.#debugger.restart();
     this.#breakpoints.rearm();
   }
 
-  /** Each autoname would take the other for the pause's owner, so all stand aside at once, by the clock. */
-  #stepOutTogether(): void {
+  /**
+   * Two autonames would each keep the pause going during the other's test. So all of them test at the same tick of
+   * the clock, and skip pauses for a moment.
+   */
+  #checkOwnerTogether(): void {
     const periodMs = LIMITS.foreignPauseMs;
     const tick = Math.ceil(Date.now() / periodMs + 0.5) * periodMs;
     this.#after(tick - Date.now(), () => {
       if (!this.#debugger.isOurs) return;
-      this.#debugger.cycle({ staysAside: true });
-      setTimeout(() => this.#stepOut(), LIMITS.briefPauseMs).unref();
+      this.#debugger.restart({ skipsPauses: true });
+      setTimeout(() => this.#checkOwner(), LIMITS.briefPauseMs).unref();
     });
   }
 
-  #hasCompany(): boolean {
+  /** Each autoname gives its injected code a URL of its own. */
+  #hasOtherAutoname(): boolean {
     const urls = [...this.#scripts.listed.values()].map(({ url }) => url);
     return new Set(urls.filter((url) => url.startsWith(INJECTED_CODE_URL))).size > 1;
   }

@@ -8,7 +8,7 @@ import { meansFinished, targetExited } from '../protocol/failures.js';
 /** Ends each piece of code that we evaluate, so that its frames and its script are known to be ours. */
 export const AUTONAME_SOURCE_URL = `\n//# sourceURL=${AUTONAME_SCHEME}agent\n`;
 
-/** For an exception from our own code. */
+/** The error for an exception that autoname's code threw in the target. */
 export function failureInTarget(details: Protocol.Runtime.ExceptionDetails): AutonameError {
   if (meansFinished(details)) return targetExited();
   const [what] = (details.exception?.description ?? details.text).split('\n');
@@ -19,7 +19,7 @@ export function failureInTarget(details: Protocol.Runtime.ExceptionDetails): Aut
   );
 }
 
-/** Of a call to our own code. */
+/** The result of a call to autoname's code in the target. An exception there becomes a rejection. */
 export async function resultOf(
   reply: Promise<Protocol.Runtime.CallFunctionOnResponse>,
 ): Promise<Protocol.Runtime.RemoteObject> {
@@ -29,13 +29,16 @@ export async function resultOf(
 }
 
 /**
- * Node freezes for good if it pauses inside an evaluation during which a message has arrived, and
- * `Runtime.callFunctionOn` has no `disableBreaks`. So it is used only where handles make it necessary, and:
+ * Sends `Runtime.callFunctionOn` in a way that keeps the program from pausing inside the call.
  *
- * - An evaluation that has that option goes first, and uses up any request to pause that is on its way to
- *   becoming one. Whoever asked, asks again. This holds in a pause too, which somebody may have ended.
- * - The code calls none of Node's JavaScript. A request that met the program as it entered a function has become
- *   a breakpoint in that function, which fires for whoever gets there first.
+ * Node freezes for good if it pauses inside an evaluation during which a message has arrived. `Runtime.evaluate`
+ * can forbid a pause, but this command cannot. So use it only where handles must be passed. Two things make it
+ * safe:
+ *
+ * - An evaluation that forbids pauses goes first. It uses up any pending request to pause, and whoever asked then
+ *   asks again. It is sent in a pause too, since somebody may have ended that.
+ * - The function must call none of Node's JavaScript. V8 turns a request that meets the program at a function's
+ *   entry into a breakpoint in that function, which fires for whoever calls it next.
  */
 export function callAutonameCode(
   channel: Channel,

@@ -10,15 +10,15 @@ import { createSearchRegistry } from '../injected/search-registry.js';
 import type { Channel } from '../protocol/channel.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode, failureInTarget, resultOf } from './injected-calls.js';
 
-/** The start of the URL of each toolbox's scripts, ours or another autoname's. */
+/** How the URL of injected code starts, whether this autoname or another sent it. */
 export const INJECTED_CODE_URL = `${AUTONAME_SCHEME}injected/`;
 
-/** Unique also among several autonames on one target. */
+/** A random number, so that it is unique also among several autonames on one target. */
 export function newId(): number {
   return randomInt(2 ** 47);
 }
 
-/** The code that makes a toolbox, in pieces. */
+/** The code of `agent/injected` as text, in pieces that each stall the target only briefly. */
 function pieces(): string[] {
   const statements = [
     'globalThis.parts = {};',
@@ -35,9 +35,12 @@ function pieces(): string[] {
   return all;
 }
 
-/** Our code in one thread of the target. It is sent when first needed, and goes when its handle does. */
+/**
+ * Installs autoname's code in one thread of the target, in a `vm` context of its own, and calls it. The code is
+ * sent when it is first needed, and is collected once our handle on that context is released.
+ */
 export class InjectedCode {
-  /** Of the handles that last as long as it does. */
+  /** The group of the handles that last as long as the injected code does. */
   readonly objectGroup = `autoname-${newId()}`;
   readonly #channel: Channel;
   #installed: Promise<void> | undefined;
@@ -49,6 +52,7 @@ export class InjectedCode {
     this.#channel = channel;
   }
 
+  /** Creates the context, once. */
   ready(): Promise<void> {
     this.#installed ??= this.#install().catch((error: unknown) => {
       this.#installed = undefined;
@@ -61,7 +65,7 @@ export class InjectedCode {
     return objectId === this.#objectId;
   }
 
-  /** Of our own context. Known once it is furnished. */
+  /** The id of autoname's context. It is known once `loaded` has resolved. */
   get contextId(): number {
     return this.#contextId ?? 0;
   }
@@ -75,13 +79,13 @@ export class InjectedCode {
     return this.#loaded;
   }
 
-  /** Gives a handle on a new workbench. */
+  /** Starts a search with this id in the target, and gives a handle on its endpoint. */
   async openEndpoint(id: number, objectGroup: string): Promise<string> {
     const opening = `function () { return this.global.registry.open(${id}); ${AUTONAME_SOURCE_URL}}`;
     return (await this.#call(opening, objectGroup)).objectId ?? '';
   }
 
-  /** Calls a method of a workbench, with no handles, in such a way that nothing can pause it. */
+  /** Sends a request with no handles to a search. This is an evaluation, which nothing can pause. */
   ask(id: number, request: string, objectGroup: string): Promise<Protocol.Runtime.RemoteObject> {
     return this.#evaluate(`registry.ask(${id}, ${JSON.stringify(request)})`, objectGroup);
   }
@@ -95,7 +99,7 @@ export class InjectedCode {
       await this.#channel.send('Runtime.releaseObjectGroup', { objectGroup: this.objectGroup });
   }
 
-  /** A script's report is the only way to learn the number of its context. */
+  /** The event that reports the code's script is the only way to learn the id of its context. */
   async #load(): Promise<void> {
     const url = INJECTED_CODE_URL + newId();
     const stopListening = this.#channel.on('Debugger.scriptParsed', (script) => {
@@ -130,7 +134,10 @@ export class InjectedCode {
     );
   }
 
-  /** Before Node 20.16 and 22.3 only the console's `require` loads a module. Making that runs more of Node. */
+  /**
+   * Before Node 20.16 and 22.3 only the console's `require` can load a module. It is the second choice, because
+   * setting it up runs more of Node's JavaScript.
+   */
   async #install(loader: 'process.getBuiltinModule' | 'require' = 'process.getBuiltinModule'): Promise<void> {
     const { result, exceptionDetails } = await this.#channel.send('Runtime.evaluate', {
       expression: `(${createRealm})('${AUTONAME_SCHEME}realm', ${loader})${AUTONAME_SOURCE_URL}`,

@@ -8,16 +8,20 @@ import { DebuggerSwitch } from './debugger-switch.js';
 import { ForeignPause } from './foreign-pause.js';
 import type { Scripts } from './scripts.js';
 
+/** Stands for any pause that somebody else holds. */
 export const FOREIGN: Pause = { heldMs: Promise.resolve(0) };
 
-interface Request {
+interface PauseRequest {
   onPause: PauseHandler;
   /** A pause that is reported before the reply to `Debugger.pause` is not the one that we asked for. */
   isAccepted: boolean;
   done(): void;
 }
 
-/** Tells our pauses of one thread from other people's, and ends ours. */
+/**
+ * Receives every pause of one thread, and decides whose it is. One of ours goes to its handlers and is then
+ * resumed. Anybody else's may be read, but is never resumed.
+ */
 export class Pauses {
   readonly debugger: DebuggerSwitch;
   readonly breakpoints: Breakpoints;
@@ -26,15 +30,15 @@ export class Pauses {
   readonly #channel: Channel;
   readonly #foreign: ForeignPause;
   #resumes = 0;
-  #request: Request | undefined;
+  #request: PauseRequest | undefined;
   #lastRequest: Promise<unknown> = Promise.resolve();
 
   constructor(channel: Channel, scripts: Scripts) {
     this.#channel = channel;
     this.debugger = new DebuggerSwitch(channel, scripts, () => this.#foreign.end());
-    this.breakpoints = new Breakpoints(channel, () => this.#declareNeeds());
+    this.breakpoints = new Breakpoints(channel, () => this.#configureDebugger());
     this.#foreign = new ForeignPause(this.debugger, this.breakpoints, scripts);
-    // One promise step later, when the replies that arrived earlier have been seen.
+    // Events are handled one promise step later, so that whoever awaits an earlier reply sees that first.
     channel.on('Debugger.paused', (event) => queueMicrotask(() => this.#onPaused(event)));
     channel.on('Debugger.resumed', () => queueMicrotask(() => this.#onResumed()));
   }
@@ -55,14 +59,15 @@ export class Pauses {
    * thread is idle or will not stop.
    */
   interrupt(onPause: PauseHandler, isRunning: () => Promise<boolean>): Promise<boolean> {
-    const asked = this.#lastRequest.then(() => this.#ask(onPause, isRunning));
+    const asked = this.#lastRequest.then(() => this.#requestPause(onPause, isRunning));
     this.#lastRequest = asked.catch(ignored('an earlier request to pause'));
     return asked;
   }
 
   /**
-   * Call it in a pause. In a reply's own handler, the result tells whether the command ran in that pause. A frame's
-   * id is only its depth, so after somebody else's resume it means a frame of the next pause.
+   * Call it in a pause. The returned function tells whether that pause still lasts, and in the handler of a reply,
+   * whether the command ran in it. That matters because a frame's id is only its depth: after somebody else's
+   * resume it means a frame of the next pause.
    */
   mark(): () => boolean {
     const resumes = this.#resumes;
@@ -75,23 +80,23 @@ export class Pauses {
   }
 
   /**
-   * A running program is interrupted. An idle one would pause in whatever code runs next, which may be some
-   * autoname's (see `callAutonameCode`), so the same flight withdraws that kind of request. A request may also be lost, or
-   * be late, so ours stays open until the program has been seen idle.
+   * `Debugger.pause` interrupts a running program. In an idle one it becomes a request to pause at the next call,
+   * which may be into some autoname's code (see `callAutonameCode`), so we withdraw that kind at once. A request
+   * can also be lost or late, so we repeat it until the pause comes or the program is seen to be idle.
    */
-  async #ask(onPause: PauseHandler, isRunning: () => Promise<boolean>): Promise<boolean> {
+  async #requestPause(onPause: PauseHandler, isRunning: () => Promise<boolean>): Promise<boolean> {
     const held = await this.foreign();
     if (held) {
       onPause(held, FOREIGN);
       return true;
     }
-    const request: Request = { onPause, isAccepted: false, done: () => {} };
+    const request: PauseRequest = { onPause, isAccepted: false, done: () => {} };
     const paused = new Promise<void>((resolve) => {
       request.done = resolve;
     });
     try {
       this.#request = request;
-      this.#declareNeeds();
+      this.#configureDebugger();
       for (let attempt = 0; attempt < LIMITS.pauseAttempts && this.#request === request; attempt++) {
         const accepted = this.#channel.send('Debugger.pause').then(() => {
           request.isAccepted = true;
@@ -103,14 +108,14 @@ export class Pauses {
       return this.#request !== request;
     } finally {
       this.#request = undefined;
-      this.#declareNeeds();
+      this.#configureDebugger();
     }
   }
 
-  #declareNeeds(): void {
-    this.debugger.meet({
+  #configureDebugger(): void {
+    this.debugger.configure({
       breakpoints: this.breakpoints.any,
-      sight: this.#request !== undefined || this.breakpoints.watchScripts,
+      pausesAnywhere: this.#request !== undefined || this.breakpoints.watchScripts,
     });
   }
 
@@ -125,6 +130,7 @@ export class Pauses {
     this.#request = undefined;
     if (request) handlers.push(request.onPause);
 
+    // V8 gives the reason 'other' for a breakpoint, for `Debugger.pause` and for a `debugger;` statement alike.
     const reasons: { reason: string }[] = reason === 'ambiguous' ? (data?.reasons ?? []) : [{ reason }];
     const isStart = this.hasStartedProgram && reasons.some((one) => one.reason === 'Break on start');
     const isAsked =
@@ -133,7 +139,7 @@ export class Pauses {
         : reason === 'instrumentation' && ours > 0;
     // Turning the debugger on reports an older pause again, though never with the breakpoints that it hit.
     const isOlder = this.debugger.isSwitching && ours === 0;
-    if ((isStart || isAsked) && !isShared && !isOlder) this.#serve(callFrames, handlers);
+    if ((isStart || isAsked) && !isShared && !isOlder) this.#handleAndResume(callFrames, handlers);
     else {
       for (const handler of handlers)
         handler(callFrames, FOREIGN)?.catch(ignored("a handler of another debugger's pause"));
@@ -142,7 +148,8 @@ export class Pauses {
     request?.done();
   }
 
-  #serve(callFrames: CallFrames, handlers: readonly PauseHandler[]): void {
+  /** Unless a handler returns a promise, the resume is written together with the handlers' commands. */
+  #handleAndResume(callFrames: CallFrames, handlers: readonly PauseHandler[]): void {
     const since = nowMs();
     let resume = (): void => {};
     const heldMs = new Promise<number>((resolve) => {

@@ -17,13 +17,16 @@ type Input<M extends keyof All> = Parameters<All[M]> extends [] ? null : Paramet
 type JobName = { [M in keyof All]: ReturnType<All[M]> extends Job ? M : never }[keyof All];
 type Output<M extends keyof All> = M extends JobName ? boolean : ReturnType<All[M]>;
 
-/** A handle on a workbench. Only handles of the same session and context can be passed through it. */
+/** A handle on a search's endpoint. Only handles of the same session and context can be passed through it. */
 export interface EndpointHandle {
   channel: Channel;
   objectId: string;
 }
 
-/** The calls into one look-up's workbench in the target. Each is written at once, so several make one flight. */
+/**
+ * Calls the methods of one look-up's search, which runs in the target (`agent/injected/search.ts`). Each call is
+ * written at once, so calls in a row travel together.
+ */
 export class RemoteSearch {
   readonly id: number;
   /** Of every handle that the look-up makes. */
@@ -46,7 +49,7 @@ export class RemoteSearch {
     this.#deadline = deadline;
   }
 
-  /** The program's main context. */
+  /** The id of the program's main context. */
   get contextId(): number {
     return contextOf(this.#home.objectId);
   }
@@ -62,11 +65,12 @@ export class RemoteSearch {
     const { value } = await (handles.length === 0
       ? this.#injected.ask(this.id, request, this.objectGroup)
       : call(endpoint, 'ask', request, handles, this.objectGroup));
-    // Nothing answers once the visit has been closed.
+    // The search is gone once its look-up has been closed.
     if (value === undefined) throw closedByCaller();
     return JSON.parse(value as string) as Output<M>;
   }
 
+  /** Calls a method with `input` as JSON and with the objects behind `handles`, and gives its result as JSON. */
   ask<M extends keyof All>(
     method: M,
     input: Input<M>,
@@ -76,7 +80,7 @@ export class RemoteSearch {
     return this.#deadline.race(this.post(method, input, handles, endpoint));
   }
 
-  /** Gives a handle on the result, or '' if that is no object. */
+  /** As `ask`, but gives a handle on the result, or '' if that is no object. */
   async fetch<M extends keyof All>(
     method: M,
     input: Input<M>,
@@ -89,7 +93,7 @@ export class RemoteSearch {
     return objectId;
   }
 
-  /** Runs a job slice by slice. Gives `false` if it was broken off because `isOver` said so. */
+  /** Runs a long method in slices, between which the program runs. Gives `false` if `isOver` broke it off. */
   async work<M extends JobName>(
     method: M,
     input: Input<M>,
@@ -101,13 +105,16 @@ export class RemoteSearch {
     return isDone;
   }
 
-  /** Keeps a finished program for as long as we may need to parse a text of this length. */
+  /** Keeps a program that has finished from exiting while we parse a text of this length. */
   async allowForParsing(chars: number): Promise<void> {
     const parsingMs = chars / LIMITS.parsedCharsPerMs;
     if (parsingMs > LIMITS.leaveStepMs) await this.ask('extendKeepAlive', LIMITS.keepAliveMs + parsingMs);
   }
 
-  /** A way in for handles of another context or session; `undefined` if that context hides Node's `require`. */
+  /**
+   * The endpoint through which a handle can be passed, which must be of the same context and session. `undefined`
+   * if that context hides Node's `require`.
+   */
   async endpointFor(
     objectId: string,
     channel: Channel = this.#home.channel,
@@ -135,7 +142,7 @@ export class RemoteSearch {
   }
 }
 
-/** The request is part of the code, since as an argument V8 would compile it as a script of its own. */
+/** The request is written into the code, since V8 would compile an argument by value as one more script. */
 function call(
   { channel, objectId }: EndpointHandle,
   entry: 'ask' | 'fetch',

@@ -11,7 +11,10 @@ import { RemoteSearch } from './remote-search.js';
 import type { Thread } from './thread.js';
 import type { WriteQueue } from './write-queue.js';
 
-/** One look-up's stay in one thread. It owns the debugger's use and every handle, and `close` returns them. */
+/**
+ * One look-up's work in one thread. `open` turns the debugger on and starts the search in the target. `close`
+ * undoes both, and releases every handle that the look-up has made.
+ */
 export class ThreadSession {
   readonly thread: Thread;
   readonly deadline: Deadline;
@@ -19,7 +22,7 @@ export class ThreadSession {
   readonly reportProgress: (progress: Progress) => void;
   /** Each pause that the look-up has made or used. */
   readonly pauses: Pause[] = [];
-  /** The thread did not answer when the visit ended. */
+  /** The thread did not answer the commands of `close` in time. */
   wasIgnored = false;
   readonly #scripts = new Map<string, Promise<Script | null>>();
   readonly #id = newId();
@@ -42,7 +45,7 @@ export class ThreadSession {
   }
 
   get remote(): RemoteSearch {
-    if (!this.#remote) throw new Error('The visit has not been opened.');
+    if (!this.#remote) throw new Error('The thread session has not been opened.');
     return this.#remote;
   }
 
@@ -63,6 +66,7 @@ export class ThreadSession {
     return this;
   }
 
+  /** Sends a command, and waits for its reply within the look-up's deadline. */
   send<M extends keyof Commands>(
     method: M,
     ...params: Commands[M]['paramsType']
@@ -70,16 +74,16 @@ export class ThreadSession {
     return this.deadline.race(this.thread.channel.send(method, ...params));
   }
 
-  /** `null` if the target no longer has it. */
+  /** Reads a script and its source map. `null` if the target no longer has it. */
   script(scriptId: string): Promise<Script | null> {
-    // The cache may drop a script, and variables compare by identity, so each is read once a visit.
+    // The cache may drop a script, and variables compare by identity, so a look-up reads each one once.
     const script =
       this.#scripts.get(scriptId) ?? this.thread.scripts.load(scriptId, this.remote, this.deadline);
     this.#scripts.set(scriptId, script);
     return script;
   }
 
-  /** Runs `work` with a group for handles that are no use afterwards. */
+  /** Runs `work` with a group of handles that is released afterwards. */
   async withTemporaryGroup<T>(work: (objectGroup: string) => Promise<T>): Promise<T> {
     const objectGroup = `${this.#objectGroup}-${newId()}`;
     try {

@@ -9,7 +9,10 @@ import { Scripts } from './scripts.js';
 
 const HAS_LOADER = `!!globalThis.process?.moduleLoadList?.includes('NativeModule internal/modules/cjs/loader')${AUTONAME_SOURCE_URL}`;
 
-/** One thread of the target, and what all look-ups in it share. */
+/**
+ * One thread of the target, with the state that all look-ups on a connection share: its scripts, its pauses and
+ * the injected code.
+ */
 export class Thread {
   readonly channel: Channel;
   /** As `worker_threads` counts them: 0 is the main thread. */
@@ -19,7 +22,10 @@ export class Thread {
   readonly injected: InjectedCode;
   /** The latest heap snapshot is one that we took, so any id that the user has is from an earlier one. */
   hasAutonameHeapIds = false;
-  /** A snapshot's pieces don't say whose they are, so the next one waits for this. */
+  /**
+   * Settles when our latest heap snapshot is over. Chunks don't say which snapshot they are of, so the next one
+   * waits.
+   */
   lastSnapshot: Promise<unknown> = Promise.resolve();
   #mayBeStarting: boolean;
 
@@ -35,7 +41,10 @@ export class Thread {
     });
   }
 
-  /** Our commands interrupt a new worker at any point, also while Node is half way through loading a module of ours. */
+  /**
+   * Waits until a new worker has loaded Node's module system. Our commands could otherwise interrupt it half way
+   * through loading a module that the injected code needs.
+   */
   async started(deadline: Deadline): Promise<void> {
     if (!this.#mayBeStarting) return;
     await poll(deadline, async () => {

@@ -6,15 +6,15 @@ import { isRefusal } from '../protocol/session.js';
 import { type WorkerThread, type WorkerWatch, watchWorkers } from '../protocol/workers.js';
 import { Thread } from './thread.js';
 
-/** A new worker that waits is let go once the promise settles. */
+/** Is told of a worker. One that is held at its start is let go once the returned promise settles. */
 export type WorkerListener = (worker: Thread) => Promise<unknown> | undefined;
 
-/** Node's thread for module hooks, and the thread that a look-up inside the program may have started. */
+/** False for Node's thread for module hooks, and for the watchdog of a look-up inside the program. */
 function isOfProgram({ title, url }: WorkerThread): boolean {
   return !title.includes(WATCHDOG_NAME) && !/^(node:)?internal\//.test(url) && !title.endsWith(' internal');
 }
 
-/** The target's worker threads, attached to for as long as any look-up needs them. */
+/** Attaches to the target's worker threads for as long as any look-up needs them, and has a `Thread` for each. */
 export class WorkerPool {
   readonly #channel: Channel;
   readonly #cache: ScriptCache;
@@ -33,7 +33,7 @@ export class WorkerPool {
     });
   }
 
-  /** The owner of the session has attached to workers. A session can do that only once, so we can't. */
+  /** The owner of a borrowed session has attached to the workers. A session can do that only once, so we can't. */
   get isTaken(): boolean {
     return this.#isTaken;
   }

@@ -10,21 +10,25 @@ import { isRefusal, refusal } from '../protocol/session.js';
 import { boxed, explained, guarded, type Reply } from './subject/evaluation.js';
 import type { Expression } from './subject/expression.js';
 
-/** What is left of a pause once the program runs again. */
+/** What is left of a pause once the program runs again. The scopes themselves stay with the search in the target. */
 export interface Capture {
   layout: Layout;
-  /** Of the expression, in the innermost frame. */
+  /** The result of the expression, in the innermost frame. */
   evaluation?: Reply | undefined;
-  /** About the place. */
+  /** Warnings about the place where the program stopped. */
   warnings?: Warning[];
 }
 
-/** The expression to evaluate in the pause, in the running code's terms. */
+/**
+ * An expression to evaluate in the pause. `code` has the running code's names, which a source map may have
+ * changed.
+ */
 export interface InFrame {
   expression: Expression;
   code: string;
 }
 
+/** Gathers its arguments in one object, whose handle outlasts the pause. */
 const BOX = `function () { return arguments; ${AUTONAME_SOURCE_URL}}`;
 
 function innermostOf({ thread }: ThreadSession, callFrames: CallFrames): CallFrames[number] | undefined {
@@ -32,8 +36,10 @@ function innermostOf({ thread }: ThreadSession, callFrames: CallFrames): CallFra
 }
 
 /**
- * Writes all the commands that need the pause, without waiting for any reply. The returned function waits for
- * them, and is refused by the target if somebody ended the pause first.
+ * Call it in a pause. It writes all the commands that need the pause and waits for no reply, so that the resume
+ * can follow at once. They hand each frame's scopes to the search in the target, and evaluate the expression.
+ *
+ * The returned function waits for the replies. It rejects with a refusal if somebody else ended the pause first.
  */
 export function capturePause(
   session: ThreadSession,
@@ -47,7 +53,7 @@ export function capturePause(
   const { layout, batches } = planCapture(callFrames, remote.contextId, (id) => scripts.isInternal(id));
 
   const callFrameId = innermostOf(session, callFrames)?.callFrameId;
-  // The copies of the scopes have a lone variable's value, with no evaluation to wait for.
+  // An expression that is only a variable is read from the kept scopes, which makes the pause shorter.
   const evaluation =
     inFrame && inFrame.expression.variable === undefined && callFrameId !== undefined
       ? channel.send('Debugger.evaluateOnCallFrame', {
@@ -62,6 +68,7 @@ export function capturePause(
     remote.post('keep', { plans: first?.plans ?? [], frames: callFrames.length }, first?.objectIds),
     ...more.map(({ plans, objectIds }) => remote.post('keep', { plans }, objectIds)),
   ]);
+  // The search takes only handles of the main context. Scopes of other contexts are passed on after the resume.
   const box = async ({ plans, objectIds }: Batch): Promise<[Batch['plans'], string]> => {
     const boxing = callAutonameCode(channel, {
       objectId: objectIds[0] ?? '',
@@ -76,15 +83,16 @@ export function capturePause(
   const evaluated = evaluation?.catch((error: unknown) => {
     if (inFrame && isRefusal(explained(error, inFrame.expression))) throw error;
   });
+  // If no resume has been reported by the time of this last reply, all the commands ran in the pause.
   const isSamePause = thread.pauses.mark();
   const inTime = channel.send('Runtime.getIsolateId').then(() => {
     if (!isSamePause()) throw refusal('a look at its frames', 'the pause was over');
   });
-  const flight = Promise.all([boxes, keeping, evaluated, inTime]);
-  flight.catch(ignored('a capture that nothing awaits yet'));
+  const replies = Promise.all([boxes, keeping, evaluated, inTime]);
+  replies.catch(ignored('a capture that nothing awaits yet'));
 
   return async () => {
-    for (const [plans, objectId] of (await deadline.race(flight))[0]) {
+    for (const [plans, objectId] of (await deadline.race(replies))[0]) {
       const endpoint = await remote.endpointFor(objectId);
       if (!endpoint) layout.missesContext = true;
       await remote.ask('keepBoxed', plans, endpoint && [objectId], endpoint);
@@ -93,7 +101,7 @@ export function capturePause(
   };
 }
 
-/** The frames of wherever the thread is; `undefined` if it is idle. */
+/** Pauses the thread wherever it is, and captures its frames. Gives `undefined` if it is idle. */
 export async function captureNow(
   session: ThreadSession,
   expression: Expression | undefined,
@@ -102,7 +110,7 @@ export async function captureNow(
   for (let attempt = 1; attempt <= LIMITS.pauseAttempts; attempt++) {
     // Asking first spares an idle program the pause, which other debuggers would show.
     if (!(await deadline.race(thread.pauses.foreign())) && !(await remote.ask('isRunning', null))) {
-      // There are no frames to keep, but the global object may have changed since the visit began.
+      // There are no frames to keep, but the global object may have changed since the look-up began.
       await remote.ask('keep', { plans: [], frames: 0 });
       return undefined;
     }

@@ -1,13 +1,13 @@
 import type { Connection } from './channel.js';
 import { type Client, clientSession } from './client-session.js';
 import type { Deadline } from './deadline.js';
-import { closedByCaller, connectionLost } from './failures.js';
+import { closedByCaller } from './failures.js';
 import { hasStarted } from './program-state.js';
 
-/** Works through the caller's client. When to disconnect, and the `NodeRuntime` domain, stay the caller's. */
+/** Connects through the caller's client. We never disconnect it, and never change its `NodeRuntime` settings. */
 export async function borrowClient(client: Client, deadline: Deadline): Promise<Connection> {
   deadline.throwIfAborted();
-  const session = clientSession(client, connectionLost);
+  const session = clientSession(client);
   const finishing = new Promise<void>((resolve) => {
     session.on('NodeRuntime.waitingForDisconnect', () => resolve());
   });

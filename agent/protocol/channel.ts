@@ -32,10 +32,10 @@ interface NodeEvents {
 export type Commands = ProtocolMapping.Commands & NodeCommands;
 export type Events = ProtocolMapping.Events & NodeEvents;
 
-/** One protocol session with one thread of the target. */
+/** Sends commands to one thread of the target, and receives its events. `ProtocolSession` implements it. */
 export interface Channel {
   /**
-   * Writes the command at once, so that calls in a row make one flight. It has no deadline of its own:
+   * Writes the command at once, so that calls in a row travel together. It has no deadline of its own:
    * wait for it through a `Deadline`. Rejects with 'protocol-error' if the target refuses the command (the
    * `cause` is an Error with the target's words), and with the reason of `ended` once that is known.
    */
@@ -53,7 +53,7 @@ export interface Channel {
   readonly ended: Promise<AutonameError>;
 }
 
-/** A session with a target's main thread, and the duty to leave that target as it was. */
+/** A channel to a target's main thread, with the way to disconnect that leaves the target as it was. */
 export interface Connection {
   readonly channel: Channel;
   /** The inspector's WebSocket address; `null` when the client is the caller's. */
@@ -66,7 +66,10 @@ export interface Connection {
    * loop has run dry, every evaluation and `callFunctionOn` throws 'illegal access'.
    */
   readonly finishing: Promise<void>;
-  /** Puts off the disconnect that `finishing` brings, until the returned function is called. */
+  /**
+   * We disconnect by ourselves at `finishing`, so that the program can exit. This puts that off until the returned
+   * function is called.
+   */
   hold(): () => void;
   /**
    * Disconnects, and closes the inspector if autoname opened it. Bounded in time; safe to call twice.

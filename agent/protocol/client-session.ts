@@ -1,5 +1,5 @@
-import type { AutonameError } from '../../src/errors.js';
-import { isRecord, Session } from './session.js';
+import { connectionLost } from './failures.js';
+import { isRecord, ProtocolSession } from './session.js';
 
 /** The public part of a chrome-remote-interface client that autoname relies on. */
 export interface Client {
@@ -8,11 +8,11 @@ export interface Client {
   removeListener(event: 'event' | 'disconnect', listener: (message: unknown) => void): unknown;
 }
 
-/** A session over `client`, which takes its listeners off that client when it ends. */
-export function clientSession(client: Client, explainLoss: () => AutonameError): Session {
+/** A session over a caller's client. It takes its listeners off that client when it ends. */
+export function clientSession(client: Client): ProtocolSession {
   // Replies come through promises, so those that arrived just before the loss need a turn to get here.
-  const lose = (): void => void setImmediate(() => session.end(explainLoss()));
-  const session = new Session(({ id, method, params }) => {
+  const lose = (): void => void setImmediate(() => session.end(connectionLost()));
+  const session = new ProtocolSession(({ id, method, params }) => {
     client.send(method, params).then(
       (result) => session.receive({ id, result }),
       (error: unknown) => {
@@ -21,7 +21,7 @@ export function clientSession(client: Client, explainLoss: () => AutonameError):
       },
     );
   });
-  // One promise step later, as replies are, so that the two keep the order in which they arrived.
+  // An event is passed on one promise step later, as a reply is, so that the two keep the order in which they arrived.
   const receive = (message: unknown): void => void Promise.resolve(message).then((it) => session.receive(it));
   client.on('event', receive);
   client.on('disconnect', lose);

@@ -23,7 +23,7 @@ export function closedByCaller(): AutonameError {
   return new AutonameError('closed', 'The connection to the target has been closed. Attach again.');
 }
 
-/** What Node throws into any evaluation once the program's event loop has run dry. */
+/** Whether this is what Node throws into any evaluation once the program's event loop has run dry. */
 export function meansFinished({ exception }: Protocol.Runtime.ExceptionDetails): boolean {
   return exception?.value === 'illegal access';
 }

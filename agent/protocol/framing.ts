@@ -3,17 +3,17 @@ import type { WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
 
 /*
- * Node 20 to 24 take a WebSocket frame for whole when a read has ended up to 10 bytes before its end, or just after
- * its start, and then corrupt their heap. No frame is safe from every cut. But reads and tunnels cut at round
- * numbers, which is harmless if each frame's length is round too. TCP's segments are not round, so we write less
- * than one at a time.
+ * Node 20 to 24 corrupt their heap if a read from the inspector's socket ends in the last 10 bytes of a WebSocket
+ * frame, or just after its start: they take the frame for whole. No frame is safe from every cut, so we avoid the
+ * likely ones. Reads and tunnels cut a stream at round numbers of bytes, which is harmless if each frame's length is
+ * round too. TCP's segments are not round, so each write is shorter than one segment.
  */
 
 const ROUND_BYTES = 32;
 
 type Done = (error?: Error | null) => void;
 
-/** Of a client's frame, with its header and mask. */
+/** The length of a client's frame, with its header and mask. */
 function frameBytes(payloadBytes: number): number {
   return payloadBytes + (payloadBytes < 126 ? 6 : payloadBytes < 2 ** 16 ? 8 : 14);
 }

@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { LIMITS } from '../../src/limits.js';
+import { ignored, traceIgnored } from '../../src/trace.js';
 
 /*
  * Node 20 and 22 crash with SIGSEGV if a debugger's TCP connection ends just as they have a message for it
@@ -11,25 +12,26 @@ import { LIMITS } from '../../src/limits.js';
  */
 
 /** Waits for its input to end, which it does when we die, and then writes an empty, masked close frame. */
-const GUARD = String.raw`read -r _; printf '\210\200\0\0\0\0' >&3`;
+const CLOSE_WHEN_WE_DIE = String.raw`read -r _; printf '\210\200\0\0\0\0' >&3`;
 
 /** A shell that shares the socket, so that the close frame is sent even if we are killed. */
-function startGuard(stream: Socket): ChildProcess | undefined {
+function startClosingShell(stream: Socket): ChildProcess | undefined {
   const fd: unknown = Reflect.get(Object(Reflect.get(stream, '_handle')), 'fd');
   if (typeof fd !== 'number' || fd < 0 || 'encrypted' in stream) return undefined;
   try {
-    const guard = spawn('/bin/sh', ['-c', GUARD], {
+    const shell = spawn('/bin/sh', ['-c', CLOSE_WHEN_WE_DIE], {
       argv0: 'autoname-graceful-close',
       cwd: '/',
       env: {},
       stdio: ['pipe', 'ignore', 'ignore', fd],
       detached: true,
     });
-    guard.on('error', () => {}).unref();
-    (guard.stdin as Socket | null)?.on('error', () => {}).unref();
-    return guard;
-  } catch {
-    // This process may not start others. Only a kill then goes unguarded.
+    shell.on('error', ignored('starting the shell that closes the socket')).unref();
+    (shell.stdin as Socket | null)?.on('error', ignored("that shell's input")).unref();
+    return shell;
+  } catch (error) {
+    // This process may not start others. The close frame is then missing only if we are killed.
+    traceIgnored('starting the shell that closes the socket', error);
     return undefined;
   }
 }
@@ -38,20 +40,20 @@ function startGuard(stream: Socket): ChildProcess | undefined {
 export function gracefulCloseFor(socket: WebSocket): () => Promise<void> {
   const sendCloseFrame = socket.close.bind(socket);
   let stream: Socket | undefined;
-  let guard: ChildProcess | undefined;
+  let shell: ChildProcess | undefined;
   socket.once('upgrade', (response) => {
     stream = response.socket;
-    guard = startGuard(stream);
-    // `ws` answers a close frame through this method.
+    shell = startClosingShell(stream);
+    // `ws` answers Node's close frame through this method, and that answer is what can crash Node.
     socket.close = () => void response.socket.end();
   });
   const closed = new Promise<void>((resolve) => socket.once('close', () => resolve()));
   void closed.then(() => {
-    if (guard?.pid !== undefined) guard.kill('SIGKILL');
-    guard?.stdin?.destroy();
+    if (shell?.pid !== undefined) shell.kill('SIGKILL');
+    shell?.stdin?.destroy();
   });
   return async () => {
-    // A stopped target never answers.
+    // A stopped target never answers the close frame.
     const timer = setTimeout(() => socket.terminate(), LIMITS.leaveStepMs);
     if (!stream?.writableEnded) sendCloseFrame();
     await closed;

@@ -3,7 +3,7 @@ import type { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Deadline } from './deadline.js';
 
-/** Repeats `look`, ever less often, until it gives something. For states that send no event. */
+/** Repeats `look`, ever less often, until it gives something. Use it only for a state that sends no event. */
 export async function poll<T>(
   deadline: Deadline,
   look: () => Promise<T | undefined>,

@@ -5,7 +5,10 @@ import { Deadline } from './deadline.js';
 import { meansFinished, targetExited } from './failures.js';
 import { isRefusal } from './session.js';
 
-/** Node gives `process` its pid after any wait for a debugger, just before it loads the program. */
+/**
+ * Whether the program has begun to run. Node sets `process.pid` after any wait for a debugger, just before it
+ * loads the program.
+ */
 export async function hasStarted(channel: Channel): Promise<boolean> {
   const { result, exceptionDetails } = await channel
     .send('Runtime.evaluate', { expression: 'process.pid', silent: true, disableBreaks: true })
@@ -22,13 +25,13 @@ function unlessRefused(error: unknown): void {
 }
 
 /** Asks to be told when the program finishes, and finds out whether it waits for a debugger. */
-export async function greet(channel: Channel): Promise<{ waitsForDebugger: boolean }> {
+export async function watchLifecycle(channel: Channel): Promise<{ waitsForDebugger: boolean }> {
   let waitsForDebugger = false;
   const stopListening = channel.on('NodeRuntime.waitingForDebugger', () => {
     waitsForDebugger = true;
   });
   try {
-    // In turn: Node holds the second of two small replies back for 40 ms, until the first is acknowledged.
+    // These go one at a time, since Node would hold the second of two small replies back for 40 ms.
     await channel.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }).catch(unlessRefused);
     await channel.send('NodeRuntime.enable').catch(unlessRefused);
     let started = await hasStarted(channel);

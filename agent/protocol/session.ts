@@ -30,6 +30,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null;
 }
 
+/** The error for a message that is not valid in the protocol. */
 export function garbled(cause?: unknown): AutonameError {
   return new AutonameError(
     'protocol-error',
@@ -43,7 +44,7 @@ export function isRefusal(error: unknown): boolean {
   return error instanceof AutonameError && error.cause instanceof Refusal;
 }
 
-/** The target's own words for why it refused a command. */
+/** The `cause` of a refusal. Its message is the target's words. */
 class Refusal extends Error {}
 
 export function refusal(method: string, why: string): AutonameError {
@@ -52,8 +53,11 @@ export function refusal(method: string, why: string): AutonameError {
   });
 }
 
-/** The pending commands and the listeners of one channel, whatever carries its messages. */
-export class Session implements Channel {
+/**
+ * Matches replies to commands and hands events to listeners. It knows nothing of the transport: `write` sends a
+ * command over a WebSocket, a caller's client or a parent thread's session, and the transport calls `receive`.
+ */
+export class ProtocolSession implements Channel {
   readonly ended: Promise<AutonameError>;
   /** Tells its lines in a trace from those of other connections and threads. */
   readonly #label = `session ${++sessionCount}`;

@@ -3,12 +3,12 @@ import { AutonameError, messageOf } from '../../src/errors.js';
 import type { Deadline } from './deadline.js';
 import { unreachable } from './discovery.js';
 import { createInspectorSocket } from './inspector-socket.js';
-import { garbled, isRecord, Session } from './session.js';
+import { garbled, isRecord, ProtocolSession } from './session.js';
 
 /** A session over a WebSocket of autoname's. */
 export interface SocketSession {
   /** Ending it closes the socket. */
-  session: Session;
+  session: ProtocolSession;
   /** Resolves once the socket has closed. */
   closed: Promise<void>;
 }
@@ -33,12 +33,12 @@ export async function openSocketSession(
 ): Promise<SocketSession> {
   deadline.throwIfAborted();
   const { socket, close } = createInspectorSocket(url);
-  const session = new Session((command) => socket.send(JSON.stringify(command)));
+  const session = new ProtocolSession((command) => socket.send(JSON.stringify(command)));
   socket.on('message', (data: Buffer) => session.receiveJson(data));
   socket.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code?.startsWith('WS_ERR')) session.end(garbled(error));
   });
-  // A turn later, so that whoever awaits the last messages sees them before the loss.
+  // The session ends a turn later, so that whoever awaits the last messages sees them first.
   socket.on('close', () => setImmediate(() => session.end(explainLoss())));
   try {
     await deadline.race(once(socket, 'open'));

@@ -2,7 +2,7 @@ import type { AutonameError } from '../../src/errors.js';
 import type { Connection } from './channel.js';
 import type { Deadline } from './deadline.js';
 import { closedByCaller, connectionLost, targetExited } from './failures.js';
-import { greet } from './program-state.js';
+import { watchLifecycle } from './program-state.js';
 import { openSocketSession } from './socket-session.js';
 
 /** Connects to an inspector's WebSocket address, and leaves by itself when the program finishes. */
@@ -17,7 +17,7 @@ export async function connectToUrl(
     finished ? targetExited() : explainLoss(),
   );
 
-  // A turn later, so that whoever awaits a message that came just before can still take a hold.
+  // This acts a turn later, so that whoever awaits a message that came just before can still take a hold.
   const leaveIfFinished = (): void => {
     if (!finished) return;
     setImmediate(() => {
@@ -44,7 +44,7 @@ export async function connectToUrl(
   };
 
   try {
-    const { waitsForDebugger } = await deadline.race(greet(session));
+    const { waitsForDebugger } = await deadline.race(watchLifecycle(session));
     return { channel: session, url, waitsForDebugger, finishing, hold, close };
   } catch (error) {
     await close();

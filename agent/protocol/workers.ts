@@ -5,7 +5,7 @@ import { ignored } from '../../src/trace.js';
 import type { Channel, Events } from './channel.js';
 import { Deadline } from './deadline.js';
 import { closedByCaller } from './failures.js';
-import { Session } from './session.js';
+import { ProtocolSession } from './session.js';
 
 export interface WorkerThread {
   /** As `worker_threads` counts them. */
@@ -36,8 +36,9 @@ function threadIdOf({ title, workerId }: Attached['workerInfo']): number {
   return Number(/^\[?worker (\d+)/i.exec(title)?.[1] ?? workerId);
 }
 
-function workerSession(parent: Channel, sessionId: string): Session {
-  const session = new Session((command) => {
+/** A worker has no socket. Its messages travel inside those of its parent's session. */
+function workerSession(parent: Channel, sessionId: string): ProtocolSession {
+  const session = new ProtocolSession((command) => {
     parent
       .send('NodeWorker.sendMessageToWorker', { sessionId, message: JSON.stringify(command) })
       .catch((error: AutonameError) => session.end(error));
@@ -59,14 +60,14 @@ async function usesWorkers(channel: Channel): Promise<boolean> {
  * A channel can have one watch at a time. Like a command, this has no deadline of its own.
  *
  * `holdNewWorkers` has two costs that Node gives no way to avoid. A held worker stays held if the connection
- * is lost. And it hands the hold on: workers that it starts wait for a debugger even after the watch is over.
+ * is lost. And the workers that a held worker starts wait for a debugger even after the watch is over.
  */
 export async function watchWorkers(
   channel: Channel,
   { holdNewWorkers }: { holdNewWorkers: boolean },
   onWorker: (worker: WorkerThread) => void,
 ): Promise<WorkerWatch> {
-  const workers = new Map<string, { session: Session; waiting: boolean }>();
+  const workers = new Map<string, { session: ProtocolSession; waiting: boolean }>();
   let closing: Promise<void> | undefined;
 
   const subscriptions = [
@@ -102,8 +103,8 @@ export async function watchWorkers(
       );
     };
     if (holdNewWorkers) {
-      // Whether a worker waits is settled by `new Worker()`, well before it is reported. One that is
-      // reported to nobody waits for good, so the watch outlasts the hold.
+      // `new Worker()` decides whether the worker will wait, well before Node reports it. One that is reported to
+      // nobody would wait for good, so we stop holding first, and go on listening for a while.
       const stopHolding = channel.send('NodeWorker.enable', { waitForDebuggerOnStart: false });
       const [, , mayBeStarting] = await Promise.all([
         step(stopHolding),
@@ -131,7 +132,10 @@ export async function watchWorkers(
   return { close };
 }
 
-/** A reaction to a promise can't be taken back, so this one lets go of the listener instead. */
+/**
+ * Calls `listener` when the channel ends. A promise's reaction can't be removed, so the returned function drops
+ * the listener instead.
+ */
 function onEnd(channel: Channel, listener: ((reason: AutonameError) => void) | undefined): () => void {
   void channel.ended.then((reason) => listener?.(reason));
   return () => {

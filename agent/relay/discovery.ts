@@ -26,7 +26,7 @@ export async function describeTarget(target: LiveTarget, inspectorUrl: string): 
   return { version, script, protocol: await protocolOf(inspectorUrl) };
 }
 
-/** `undefined` if only the WebSocket is within reach, as behind some proxies. */
+/** Gives `undefined` if only the WebSocket is within reach, as behind some proxies. */
 async function protocolOf(inspectorUrl: string): Promise<unknown> {
   try {
     return JSON.parse(
@@ -42,11 +42,12 @@ async function protocolOf(inspectorUrl: string): Promise<unknown> {
 export function discoveryAnswer(
   { url = '', headers }: IncomingMessage,
   id: string,
-  about: TargetDescription,
+  description: TargetDescription,
 ): unknown {
   const path = url.replace(/\/?(\?.*)?$/, '');
-  if (path === '/json/version') return { Browser: `node.js/${about.version}`, 'Protocol-Version': '1.1' };
-  if (path === '/json/protocol') return about.protocol;
+  if (path === '/json/version')
+    return { Browser: `node.js/${description.version}`, 'Protocol-Version': '1.1' };
+  if (path === '/json/protocol') return description.protocol;
   if (path !== '/json' && path !== '/json/list') return undefined;
   // The debugger's own name for us, which behind a forwarded port is not the one that we listen on.
   const address = `${headers.host}/${id}`;
@@ -57,9 +58,9 @@ export function discoveryAnswer(
       devtoolsFrontendUrl: `devtools://devtools/bundled/js_app.html?${query}`,
       devtoolsFrontendUrlCompat: `devtools://devtools/bundled/inspector.html?${query}`,
       id,
-      title: `${about.script || 'node'} (autoname)`,
+      title: `${description.script || 'node'} (autoname)`,
       type: 'node',
-      url: about.script ? pathToFileURL(about.script).href : 'file://',
+      url: description.script ? pathToFileURL(description.script).href : 'file://',
       webSocketDebuggerUrl: `ws://${address}`,
     },
   ];

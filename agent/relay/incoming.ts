@@ -20,7 +20,7 @@ export function parsed(data: Buffer): Record<string, unknown> | undefined {
   }
 }
 
-/** A debugger's message, or the reply to one that is not safe to pass on: see `isReadable`. */
+/** Parses a debugger's message, or gives the reply to one that is not safe to pass on: see `isReadable`. */
 export function readRequest(data: Buffer): { request: Request } | { reply: object } {
   const message = isUtf8(data) ? parsed(data) : undefined;
   const id = typeof message?.id === 'number' && message.id === (message.id | 0) ? message.id : undefined;

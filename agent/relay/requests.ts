@@ -13,7 +13,7 @@ import { publicReport } from '../report/detailed-report.js';
 import { type ConsoleCall, consoleCalls } from './console-calls.js';
 import { FAULT, type Request } from './incoming.js';
 
-/** What it takes to answer one debugger. */
+/** What the relay needs to answer one debugger's requests. */
 export interface RelayContext {
   /** The debugger's own session, where its object ids and frames are valid. */
   channel: Channel;
@@ -73,7 +73,10 @@ async function lookupMethod(
   }
 }
 
-/** Writes each call's answer in its place. The target evaluates the rest, and shapes the reply as was asked. */
+/**
+ * Replaces each call of `$name` in an evaluation by its answer. The target then evaluates the rest, and so shapes
+ * the reply as the debugger asked.
+ */
 async function withAnswers(
   request: Request,
   calls: readonly ConsoleCall[],
@@ -102,7 +105,7 @@ async function withAnswers(
       }),
     );
   try {
-    // The program has its own, or `autoname/register`'s.
+    // A function of that name, the program's or `autoname/register`'s, comes first.
     if ((await evaluate(`typeof ${calls[0]?.helper}`)).result.value === 'function') return undefined;
     let expression = '';
     let end = 0;
@@ -143,7 +146,7 @@ async function answer(
       `Through the relay, ${helper}() can't be in a function or a loop, or follow other code. Call it by itself, or preload autoname/register.`,
     );
   }
-  // A console shows a result while the user still types, and wants nothing to come of that.
+  // DevTools evaluates while the user still types. That must be quick, and print nothing.
   const isEager = params.throwOnSideEffect === true;
   const { result, exceptionDetails } = await evaluate(
     `((all) => (all[1] = !!all[1]?.inner, all))([${argumentText}])`,

@@ -7,8 +7,8 @@ import { AutonameError } from '../../src/errors.js';
 import { ignored } from '../../src/trace.js';
 import type { LiveTarget } from '../live/live-target.js';
 import { errnoOf } from '../process/system/access.js';
-import { Bridge } from './bridge.js';
 import { describeTarget, discoveryAnswer } from './discovery.js';
+import { RelayedDebugger } from './relayed-debugger.js';
 import { openUpstream } from './upstream.js';
 
 export interface Relay {
@@ -33,13 +33,13 @@ function isTrusted({ headers: { host = '', origin } }: IncomingMessage): boolean
 /** Serves debuggers on a loopback port. Each gets a connection of its own to `inspectorUrl`. */
 export async function startRelay(target: LiveTarget, inspectorUrl: string, port: number): Promise<Relay> {
   const id = randomUUID();
-  const about = await describeTarget(target, inspectorUrl);
-  const bridges = new Set<Bridge>();
+  const description = await describeTarget(target, inspectorUrl);
+  const debuggers = new Set<RelayedDebugger>();
   const sockets = new WebSocketServer({ noServer: true, maxPayload: 0, skipUTF8Validation: true });
   let isClosed = false;
 
   const server = createServer((request, response) => {
-    const answer = isTrusted(request) ? discoveryAnswer(request, id, about) : null;
+    const answer = isTrusted(request) ? discoveryAnswer(request, id, description) : null;
     response.statusCode = answer ? 200 : answer === null ? 403 : 404;
     response.setHeader('content-type', 'application/json; charset=UTF-8');
     response.end(answer ? JSON.stringify(answer, null, 2) : '');
@@ -52,20 +52,20 @@ export async function startRelay(target: LiveTarget, inspectorUrl: string, port:
     if (request.url !== `/${id}`) return refuse('404 Not Found');
     const upstream = await openUpstream(inspectorUrl).catch(ignored('connecting a debugger to the target'));
     if (!upstream) return refuse('502 Bad Gateway');
-    let bridge: Bridge | undefined;
+    let relayed: RelayedDebugger | undefined;
     if (!isClosed) {
       sockets.handleUpgrade(request, socket, head, (client) => {
-        bridge = new Bridge(client, upstream, target);
+        relayed = new RelayedDebugger(client, upstream, target);
       });
     }
     // The debugger has gone meanwhile, or its handshake was no good.
-    if (!bridge) {
+    if (!relayed) {
       socket.destroy();
       return upstream.close();
     }
-    bridges.add(bridge);
-    await bridge.closed;
-    bridges.delete(bridge);
+    debuggers.add(relayed);
+    await relayed.closed;
+    debuggers.delete(relayed);
   });
 
   await once(server.listen(port, '127.0.0.1'), 'listening').catch((error: unknown) => {
@@ -83,7 +83,7 @@ export async function startRelay(target: LiveTarget, inspectorUrl: string, port:
       isClosed = true;
       server.close();
       server.closeAllConnections();
-      await Promise.all([...bridges].map((bridge) => bridge.close()));
+      await Promise.all([...debuggers].map((relayed) => relayed.close()));
     },
   };
 }

@@ -1,8 +1,12 @@
 import { builtin } from '../builtins.js';
 import { LIMITS } from '../limits.js';
+import { traceCommand } from '../trace.js';
 import { Link, openSession } from './link.js';
 
-/** The debugger stays on from a look-up until none has come for a while. */
+/**
+ * A burst is a run of look-ups close together. Turning the debugger on is slow, and while it is on, `await` is
+ * slow. So it stays on from a look-up until none has come for a while.
+ */
 let burst: { link: Link; timer: NodeJS.Timeout } | undefined;
 let hasWorkers = false;
 
@@ -10,6 +14,7 @@ function noteWorker(): void {
   hasWorkers = true;
 }
 
+/** The session of the current burst, which begins if there is none. */
 export function burstLink(): Link {
   if (burst && burst.link.scripts.size - burst.link.initialScripts > LIMITS.burstScripts) endBurst();
   if (burst) {
@@ -17,7 +22,7 @@ export function burstLink(): Link {
     return burst.link;
   }
   const link = new Link();
-  // Node's own timer: a test runner's fake one would never fire.
+  // This is Node's real timer, since a test runner's fake one would never fire.
   burst = { link, timer: builtin('timers').setTimeout(endBurst, LIMITS.burstMs).unref() };
   if (builtin('worker_threads').isMainThread) {
     hasWorkers = anyWorkerRuns();
@@ -45,7 +50,10 @@ function anyWorkerRuns(): boolean {
   session.on('NodeWorker.attachedToWorker', () => {
     found = true;
   });
-  session.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
+  const traceReply = traceCommand('in-process', 'NodeWorker.enable');
+  session.post('NodeWorker.enable', { waitForDebuggerOnStart: false }, (error) =>
+    traceReply?.(error !== null),
+  );
   session.disconnect();
   return found;
 }

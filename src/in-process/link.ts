@@ -34,10 +34,13 @@ export function openSession(): Session {
   }
 }
 
-/** Called on a handle of a link's session, it hands its arguments to `collect`. */
+/** Turns handles into ordinary objects. Call it on a handle of the session, and `collect` gives its arguments. */
 export const DELIVER = `function () { this.inbox = arguments; \n//# sourceURL=${AUTONAME_SCHEME}deliver\n}`;
 
-/** A session with this very thread, with the debugger on. It answers before `post` returns. */
+/**
+ * An inspector session with this very thread, with the debugger on. Each command is answered before `post`
+ * returns.
+ */
 export class Link {
   readonly session: Session & { inbox?: ArrayLike<unknown> | undefined } = openSession();
   readonly scripts = new Map<string, ListedScript>();
@@ -46,6 +49,7 @@ export class Link {
   /** The frames of a pause that another debugger already held when this one was turned on. */
   readonly foreignPause: Protocol.Debugger.CallFrame[] | undefined;
   onPaused: ((callFrames: Protocol.Debugger.CallFrame[]) => void) | undefined;
+  /** The scripts that our evaluations compile are not listed. */
   #isEvaluating = false;
 
   constructor() {
@@ -60,7 +64,7 @@ export class Link {
     this.onPaused = (callFrames) => {
       held = callFrames;
     };
-    // An outside debugger may also pause and resume us while we are at it.
+    // An outside debugger may also pause and resume this thread while the debugger is being turned on.
     this.session.on('Debugger.resumed', () => {
       held = undefined;
     });

@@ -35,7 +35,7 @@ export function scriptOfSite(site: CallSite): Script | null {
   return latest.script;
 }
 
-/** Making and hashing a key for the cache would be a tenth of a call-site helper's time. */
+/** The last answer is kept, since making and hashing a key for the cache would be a tenth of a call-site helper's time. */
 let latest: { hash: string; url: string; script: Script | null } | undefined;
 
 function scriptWith(hash: string, url: string): Script | null {

@@ -10,24 +10,27 @@ type CallFrames = Protocol.Debugger.CallFrame[];
 
 /** Set while our own pause lasts, in which an outside debugger's console can call a helper. */
 let isPaused = false;
-let stopper: (() => void) | undefined;
+let pauseFunction: (() => void) | undefined;
 
 /**
- * `Debugger.pause` takes effect a moment later, and an outside debugger's evaluation can come between: that
- * loses the pause, or freezes Node. The statement is compiled here, since a minifier would remove it.
+ * A function that pauses by a `debugger;` statement, with `receiver` as its `this`. It is compiled here, since a
+ * minifier would remove the statement.
+ *
+ * `Debugger.pause` would not do. It takes effect a moment later, and an outside debugger's evaluation can come
+ * between, which loses the pause or freezes Node.
  */
-function stopperOf(receiver: object): () => void {
-  stopper ??= builtin('vm').runInThisContext(
+function pauseFunctionOn(receiver: object): () => void {
+  pauseFunction ??= builtin('vm').runInThisContext(
     "(function () { 'use strict'; debugger; })",
     STOP_URL,
   ) as () => void;
-  return stopper.bind(receiver);
+  return pauseFunction.bind(receiver);
 }
 
 /** A pause of this thread that is over, but whose scopes V8 still has. */
 export interface Pause {
   link: Link;
-  /** Below the helper that the program called. */
+  /** The program's frames, from the one that called the helper outwards. */
   callFrames: CallFrames;
   /** A handle on the link's session, through which the inspector delivers other objects. */
   objectId: string | undefined;
@@ -35,11 +38,14 @@ export interface Pause {
   isForeign: boolean;
 }
 
-/** One pause of this thread: make a `Stop`, call its `pause`, and hand it to `use` at once. */
+/**
+ * Pauses this thread once, so that V8 describes its frames. Make one, call its `pause`, and then call `use` at
+ * once.
+ */
 export class Stop {
   /**
-   * V8 parses and describes every function on the stack, at 40 µs or more each. So the helper that the program
-   * called calls this itself.
+   * V8 parses and describes every function on the stack, at 40 µs or more each. So the public helper calls this
+   * directly, with no frame of ours in between.
    */
   readonly pause: () => void;
   readonly #link: Link;
@@ -51,7 +57,7 @@ export class Stop {
     const link = isPaused ? new Link() : burstLink();
     this.#link = link;
     this.#mayPause = !isPaused && !link.foreignPause;
-    this.pause = this.#mayPause ? stopperOf(link.session) : () => {};
+    this.pause = this.#mayPause ? pauseFunctionOn(link.session) : () => {};
     if (!this.#mayPause) return;
     const resumer = prepareResumer();
     link.onPaused = (callFrames) => {
@@ -64,7 +70,7 @@ export class Stop {
     link.post('Debugger.setSkipAllPauses', { skip: false });
   }
 
-  /** Until `work` returns, V8 keeps every object of every scope alive. */
+  /** Hands the pause to `work`. Until that returns, V8 keeps every object of every scope alive. */
   use<T>(work: (pause: Pause) => T): T {
     const link = this.#link;
     if (this.#mayPause) {

@@ -33,6 +33,8 @@ export const PROTOCOL_LIMITS = {
   burstScripts: 2_000,
   /** For a requested pause to come. The program may have gone idle just as we asked. */
   pauseMs: 20,
+  /** Acknowledgements with a reply, in a row. Each reply causes the next, which would keep the target from running. */
+  answeredAcknowledgements: 6,
   /** Tries at a pause that does not come, or that somebody else ends before we have read it. */
   pauseAttempts: 20,
   /** Another autoname ends its pause within this time, so we check on somebody else's only afterwards. */
@@ -48,16 +50,16 @@ export const PROTOCOL_LIMITS = {
   keepAliveMs: 5_000,
   /** Characters that we parse in a millisecond at the very least. Parsing adds to that time. */
   parsedCharsPerMs: 1_000,
-  /** Our code that a target compiles at one go, which stalls it for less time than a pause does. */
+  /** Our code that a target compiles at once, which stalls it for less time than a pause does. */
   pieceChars: 10_000,
   /** Nesting in a message for the inspector, whose parser gives up at 300. */
   messageDepth: 256,
   /** One write to an inspector. On loopback, a new connection's TCP segments hold 32,741 bytes. */
   writeBytes: 32_000,
-  /** Like commands in one flight. They fit in one write, also when they are for a worker. */
+  /** Similar commands that are sent together. They fit in one write, also when they are for a worker. */
   commandsPerFlight: 100,
-  /** After this long a flight counts as read. The inspector's own thread reads it, even if the program is blocked. */
-  flightReadMs: 50,
+  /** After this long a batch of commands counts as read. The inspector's own thread reads it, even if the program is blocked. */
+  batchReadMs: 50,
   /** Bytes waiting for a slow debugger before the relay stops reading from the target. */
   relayBufferBytes: 16 * 2 ** 20,
 } as const;

@@ -68,7 +68,7 @@ test("so does a debugger's, from the relay", async () => {
   }
 });
 
-test('a large flight waits for the one before it, but not for ever', async () => {
+test('a large batch of commands waits for the one before it, but not for ever', async () => {
   const writeQueue = new WriteQueue();
   const order = [];
   const isRead = await writeQueue.turn();

@@ -4,7 +4,7 @@ import { ignored } from '../../src/trace.js';
 import type { LiveTarget } from '../live/live-target.js';
 import { closedByCaller } from '../protocol/failures.js';
 import type { InspectorSocket } from '../protocol/inspector-socket.js';
-import { Session } from '../protocol/session.js';
+import { ProtocolSession } from '../protocol/session.js';
 import { EventFilter } from './event-filter.js';
 import { parsed, readRequest } from './incoming.js';
 import { handle, type RelayContext } from './requests.js';
@@ -19,11 +19,11 @@ const HEAD_BYTES = 80;
  * Joins one debugger to its own connection to the target. Messages pass unchanged and in order, except the requests
  * that autoname answers (`requests.ts`) and the events that it hides (`event-filter.ts`).
  */
-export class Bridge {
+export class RelayedDebugger {
   readonly closed: Promise<void>;
   readonly #client: WebSocket;
   readonly #upstream: InspectorSocket;
-  readonly #session: Session;
+  readonly #session: ProtocolSession;
   readonly #context: RelayContext;
   readonly #ending = new AbortController();
   readonly #autonameIds = new Set<number>();
@@ -34,7 +34,7 @@ export class Bridge {
   constructor(client: WebSocket, upstream: InspectorSocket, target: LiveTarget) {
     this.#client = client;
     this.#upstream = upstream;
-    this.#session = new Session(({ id, method, params }) => {
+    this.#session = new ProtocolSession(({ id, method, params }) => {
       this.#autonameIds.add(FIRST_AUTONAME_ID - id);
       upstream.socket.send(JSON.stringify({ id: FIRST_AUTONAME_ID - id, method, params }));
     });
