@@ -47,16 +47,19 @@ export class Branches {
     this.#search = search;
   }
 
-  /** Whether a node may have two branches. Most nodes do not, and this tells so without making any trail. */
-  mayFork(node: number): boolean {
+  /** Whether a node may have two branches that outlive `freed`. Most have not, and this makes no trail to tell. */
+  mayFork(node: number, freed: number = node): boolean {
     const { retainers, dominance, starts } = this.#retention;
     let count = starts.has(node) ? starts.at(node).length : 0;
+    if (count + (retainers.first[node + 1] as number) - (retainers.first[node] as number) < 2) return false;
     for (
       let at = retainers.first[node] as number, end = retainers.first[node + 1] as number;
       at < end && count < 2;
       at++
     ) {
-      if (!dominance.dominates(node, retainers.sources[at] as number)) count++;
+      const source = retainers.sources[at] as number;
+      if (!dominance.dominates(node, source) && (freed === node || !dominance.dominates(freed, source)))
+        count++;
     }
     return count >= 2;
   }
@@ -77,11 +80,9 @@ export class Branches {
     const { retainers, dominance } = retention;
     const search = this.#search;
     const cutBefore = search.cutCount;
-    const found: Branch[] = rankedStarts(retention, node, node).map((start) => ({
-      trail: this.#trails.atStart(start),
-      edge: AT_START,
-      step: SILENT,
-    }));
+    const found: Branch[] = [];
+    for (const start of rankedStarts(retention, node, node))
+      found.push({ trail: this.#trails.atStart(start), edge: AT_START, step: SILENT });
     for (
       let at = retainers.first[node] as number, end = retainers.first[node + 1] as number;
       at < end;
@@ -100,8 +101,18 @@ export class Branches {
   }
 
   /** Two edges that a reader can't tell apart, like a promise's `resolve` and `reject`, are one branch. */
-  #distinct(branches: readonly Branch[], node: number): Branch[] {
+  #distinct(branches: readonly Branch[], node: number): readonly Branch[] {
     const isRealm = this.#retention.graph.is(node, 'system / NativeContext');
+    const [first, second] = branches as [Branch, Branch];
+    // Nearly all forks have two branches that plainly differ, and there may be millions.
+    if (
+      branches.length === 2 &&
+      !isRealm &&
+      !this.#isLink(first.step) &&
+      !this.#isLink(second.step) &&
+      this.#identityOf(first) !== this.#identityOf(second)
+    )
+      return branches;
     const seen = new Set<number>();
     const nearestFirst = branches.toSorted(
       (a, b) => this.#trails.depth(a.trail) - this.#trails.depth(b.trail),
@@ -120,13 +131,17 @@ export class Branches {
     const start = trails.start(trail);
     if (edge === AT_START || this.#isInsideHandle(trail)) return -1 - start;
     const { graph } = this.#retention;
-    const isShown = (id: number): boolean => id !== SILENT && this.#steps.get(id).detail.kind !== 'function';
+
     // Properties, entries and variables are told apart by their edges, and V8's links only by what comes before.
-    if (isShown(step) && !this.#isLink(step)) return edge;
+    if (this.#isShown(step) && !this.#isLink(step)) return edge;
     let at = trail;
-    for (let count = 0; count < LOOK_BACK && trails.depth(at) > 0 && !isShown(trails.step(at)); count++)
+    for (let count = 0; count < LOOK_BACK && trails.depth(at) > 0 && !this.#isShown(trails.step(at)); count++)
       at = trails.parent(at);
-    return graph.endEdge(graph.nodeCount - 1) + at * 2 ** 16 + (isShown(step) ? step % 2 ** 16 : 0);
+    return graph.endEdge(graph.nodeCount - 1) + at * 2 ** 16 + (this.#isShown(step) ? step % 2 ** 16 : 0);
+  }
+
+  #isShown(step: number): boolean {
+    return step !== SILENT && this.#steps.get(step).detail.kind !== 'function';
   }
 
   #isLink(step: number): boolean {

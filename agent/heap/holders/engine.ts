@@ -12,13 +12,8 @@ import { Retention } from './retention.js';
 import { type Route, Routes, type Stretch } from './routes.js';
 import { rankedStarts } from './start-ranking.js';
 import { SILENT, Steps } from './steps.js';
+import { Tallies } from './tallies.js';
 import { NO_TRAIL, Trails } from './trails.js';
-
-interface Tally {
-  outlines: readonly Outline[];
-  hasMore: boolean;
-  count: number;
-}
 
 /** The distinct outlines of one object that are kept until all objects are known, as many may turn out alike. */
 const OUTLINES_PER_OBJECT = LIMITS.chainsPerObject * 8;
@@ -47,7 +42,7 @@ export class HolderEngine {
     this.#steps = new Steps(this.retention);
     this.#trails = new Trails(this.retention, this.#steps);
     this.#routes = new Routes(this.retention, this.#steps, this.#trails);
-    this.#outlines = new Outlines(this.retention, this.#steps, this.#trails, this.#routes);
+    this.#outlines = new Outlines(this.retention, this.#steps, this.#trails);
     this.#writer = new ChainWriter(index);
   }
 
@@ -78,28 +73,27 @@ export class HolderEngine {
   }
 
   /** Some nodes by what holds them, in no order. Two rows may read the same, if they pass different functions. */
-  rowsOf(nodes: Iterable<number>): HoldingRow[] {
+  rowsOf(nodes: readonly number[]): HoldingRow[] {
     this.#routes.search.renewBudget();
-    const tallies = new Map<number | string, Tally>();
+    this.retention.dominance.cover(nodes);
+    const tallies = new Tallies();
     for (const node of nodes) {
       const { branches, rest, isCut } = this.#routes.routesTo(node);
       const sampled = this.#sampled(branches);
-      addTo(
-        tallies,
+      tallies.add(
         this.#outlinesOf(sampled, rest, sampled === branches),
         isCut || sampled.length > OUTLINES_PER_OBJECT,
         1,
       );
     }
     const counts = new Map<Outline, number>();
-    for (const { outlines, count } of tallies.values()) {
+    for (const { outlines, count } of tallies.all) {
       for (const outline of outlines) counts.set(outline, (counts.get(outline) ?? 0) + count);
     }
     const general = generalize(counts, this.#outlines, this.#outlines.plainAtom(this.#steps.anyKey));
-    const rows = new Map<number | string, Tally>();
-    for (const { outlines, hasMore, count } of tallies.values()) {
-      addTo(
-        rows,
+    const rows = new Tallies();
+    for (const { outlines, hasMore, count } of tallies.all) {
+      rows.add(
         outlines.map((outline) => general.get(outline) ?? outline),
         hasMore,
         count,
@@ -110,7 +104,7 @@ export class HolderEngine {
       if (!chains.has(outline)) chains.set(outline, this.#writer.write(outline));
       return chains.get(outline) as Chain;
     };
-    return [...rows.values()].map(({ outlines, hasMore, count }) => ({
+    return rows.all.map(({ outlines, hasMore, count }) => ({
       chains: this.#inOrder(outlines, (outline) => outline)
         .slice(0, LIMITS.chainsPerObject)
         .map(chainOf),
@@ -200,21 +194,5 @@ export class HolderEngine {
     const firsts = new Map(sorted.toReversed().map((item) => [outlineOf(item).origin, item]));
     const isFirst = (item: T): boolean => firsts.get(outlineOf(item).origin) === item;
     return [...sorted.filter(isFirst), ...sorted.filter((item) => !isFirst(item))];
-  }
-}
-
-function addTo(
-  tallies: Map<number | string, Tally>,
-  all: readonly Outline[],
-  hasMore: boolean,
-  count: number,
-): void {
-  const outlines = all.length === 1 ? all : [...new Set(all)].sort((a, b) => a.id - b.id);
-  const key = outlines.length === 1 ? (outlines[0] as Outline).id : outlines.map(({ id }) => id).join();
-  const tally = tallies.get(key);
-  if (!tally) tallies.set(key, { outlines, hasMore, count });
-  else {
-    tally.count += count;
-    tally.hasMore ||= hasMore;
   }
 }

@@ -9,6 +9,7 @@ export function holderFindings(index: HeapIndex, nodes: readonly number[]): Hold
   // With no nodes there is no need for the engine, which reads the whole heap.
   if (recorded.length === 0) return { rows: () => [], of: () => undefined, warnings: () => [] };
   const engine = holderEngine(index);
+  engine.retention.dominance.cover(recorded);
   return {
     rows: () => engine.rowsOf(recorded),
     of: (at) => (nodes[at] === undefined || nodes[at] === NONE ? undefined : engine.holdingOf(nodes[at])),

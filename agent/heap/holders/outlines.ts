@@ -2,7 +2,7 @@ import { NONE } from '../graph/heap-graph.js';
 import { AT_START } from './nearest.js';
 import { type Atom, type Pattern, Patterns } from './patterns.js';
 import type { Retention } from './retention.js';
-import type { Route, Routes } from './routes.js';
+import type { Route } from './routes.js';
 import type { Origin } from './starts.js';
 import { SILENT, type Step, type Steps } from './steps.js';
 import { NO_TRAIL, TrailColumn, type Trails } from './trails.js';
@@ -29,7 +29,6 @@ export class Outlines {
   readonly #retention: Retention;
   readonly #steps: Steps;
   readonly #trails: Trails;
-  readonly #routes: Routes;
   readonly #plainAtoms: Atom<Meaning>[] = [];
   readonly #nestedAtoms = new Map<string, Atom<Meaning>>();
   readonly #outlines = new Map<Origin, Map<Pattern<Meaning>, Outline>>();
@@ -42,11 +41,10 @@ export class Outlines {
   readonly #partStarts = new TrailColumn();
   #nesting = 0;
 
-  constructor(retention: Retention, steps: Steps, trails: Trails, routes: Routes) {
+  constructor(retention: Retention, steps: Steps, trails: Trails) {
     this.#retention = retention;
     this.#steps = steps;
     this.#trails = trails;
-    this.#routes = routes;
   }
 
   of(origin: Origin, pattern: Pattern<Meaning>): Outline {
@@ -115,7 +113,7 @@ export class Outlines {
     if ((kind !== 'weakValue' && kind !== 'store') || this.#nesting >= NESTING) return this.plainAtom(id);
     const node =
       kind === 'store' ? this.#steps.storageOf(source, edge) : this.#retention.references.tableOf(edge);
-    const trail = node === NONE ? NO_TRAIL : this.#routes.mainTrail(node);
+    const trail = node === NONE ? NO_TRAIL : this.#trails.nearest(node);
     if (trail === NO_TRAIL) return this.plainAtom(id);
     this.#nesting++;
     const other = this.ofTrail(trail);

@@ -33,6 +33,9 @@ const INSPECTOR_HANDLE = / \/ DevTools console$/;
 const WEAK_MAP_PAIR = / pair in WeakMap \(table @(\d+)\)$/;
 const AUTONAME_SCRIPT = /^autoname:|[\\/]node_modules[\\/]autoname[\\/]dist[\\/]/;
 
+/** `builtIn` is for what the main realm holds for good, such as `Object.prototype`. Other nodes have 0. */
+const ROLE = { bookkeeping: 1, builtIn: 2 } as const;
+
 /** The answers in a cache that starts as zeros. */
 const [YES, NO] = [1, 2];
 
@@ -59,8 +62,8 @@ export class References {
     this.kinds = new Uint8Array(graph.endEdge(graph.nodeCount - 1));
     this.#bookkeepingNames = new Uint8Array(graph.strings.count);
     this.#pairLabels = new Uint8Array(graph.strings.count);
-    const isBookkeeping = this.#findBookkeeping();
-    for (let node = 0; node < graph.nodeCount; node++) this.#classifyEdgesOf(node, isBookkeeping);
+    const roles = this.#findRoles();
+    for (let node = 0; node < graph.nodeCount; node++) this.#classifyEdgesOf(node, roles);
     for (const [edge, tableId] of this.weakTables) {
       const table = this.#tablesById.get(tableId);
       if (table === undefined) this.weakTables.delete(edge);
@@ -85,40 +88,51 @@ export class References {
     return AUTONAME_SCRIPT.test(this.#index.scripts.ofFunction(closure)?.file ?? '');
   }
 
-  #findBookkeeping(): Uint8Array {
+  /** One of `ROLE` for each node. */
+  #findRoles(): Uint8Array {
     const graph = this.#graph;
-    const isBookkeeping = new Uint8Array(graph.nodeCount);
+    const roles = new Uint8Array(graph.nodeCount);
     for (let node = 0; node < graph.nodeCount; node++) {
       const type = graph.type(node);
       if (type === NODE.hidden) {
         const nameId = graph.nameId(node);
         this.#bookkeepingNames[nameId] ||= BOOKKEEPING_OBJECTS.test(graph.name(node)) ? YES : NO;
-        if (this.#bookkeepingNames[nameId] === YES) isBookkeeping[node] = 1;
+        if (this.#bookkeepingNames[nameId] === YES) roles[node] = ROLE.bookkeeping;
       } else if (
         type === NODE.code ||
         type === NODE.synthetic ||
         (type === NODE.native && !isObject(graph, node))
       ) {
-        isBookkeeping[node] = 1;
+        roles[node] = ROLE.bookkeeping;
       }
     }
-    if (this.mainRealm !== NONE) isBookkeeping[this.mainRealm] = 1;
-    return isBookkeeping;
+    for (const node of graph.targets(this.mainRealm)) roles[node] ||= ROLE.builtIn;
+    if (this.mainRealm !== NONE) roles[this.mainRealm] = ROLE.bookkeeping;
+    return roles;
   }
 
-  #classifyEdgesOf(node: number, isBookkeeping: Uint8Array): void {
+  #classifyEdgesOf(node: number, roles: Uint8Array): void {
     const { kinds } = this;
     const graph = this.#graph;
     const type = graph.type(node);
     const isRoot = type === NODE.synthetic;
     if (isRoot && graph.is(node, '(Debugger)')) return;
-    const isInternal = isBookkeeping[node] === 1 && node !== this.mainRealm;
+    const isInternal = roles[node] === ROLE.bookkeeping && node !== this.mainRealm;
     let isWrapper = false;
     for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
       const edgeType = graph.edgeType(edge);
       if (edgeType === EDGE.weak) continue;
-      let kind: number =
-        isInternal || isBookkeeping[graph.target(edge)] ? REFERENCE.internal : REFERENCE.program;
+      const role = roles[graph.target(edge)];
+      // Half of all edges lead to a shape or to a built-in prototype, and need no closer look.
+      if (
+        !isRoot &&
+        (role === ROLE.bookkeeping ||
+          (role === ROLE.builtIn && edgeType === EDGE.property && graph.edgeWord(edge) === '__proto__'))
+      ) {
+        kinds[edge] = REFERENCE.internal;
+        continue;
+      }
+      let kind: number = isInternal ? REFERENCE.internal : REFERENCE.program;
       if (edgeType === EDGE.internal && graph.edgeSlot(edge) < 0) {
         const word = graph.edgeWord(edge);
         if (BOOKKEEPING_FIELDS.has(word)) kind = REFERENCE.internal;

@@ -1,7 +1,7 @@
 import { type HeapGraph, NONE } from '../graph/heap-graph.js';
 import type { HeapIndex } from '../heap-index.js';
 import { Dominance } from './dominance.js';
-import { findNearestEdges } from './nearest.js';
+import { NearestEdges } from './nearest.js';
 import { markReachable, REACH } from './reachability.js';
 import { REFERENCE, References } from './references.js';
 import { buildRetainers, type Retainers } from './retainers.js';
@@ -9,7 +9,7 @@ import { findMainRealm, RootStarts } from './root-starts.js';
 import { Starts } from './starts.js';
 import { addVariableStarts } from './variable-starts.js';
 
-/** What holds what in a whole heap. Each pass takes time in proportion to the heap, and runs once. */
+/** What holds what in a whole heap. Each pass takes time in proportion to the heap, and runs once, when it is first needed. */
 export class Retention {
   readonly index: HeapIndex;
   readonly graph: HeapGraph;
@@ -17,9 +17,9 @@ export class Retention {
   readonly starts: Starts;
   /** One of `REACH` for each node. */
   readonly reach: Uint8Array;
-  readonly dominance: Dominance;
-  readonly retainers: Retainers;
-  readonly nearestEdges: Int32Array;
+  #dominance: Dominance | undefined;
+  #retainers: Retainers | undefined;
+  #nearest: NearestEdges | undefined;
 
   constructor(index: HeapIndex) {
     const { graph } = index;
@@ -31,11 +31,24 @@ export class Retention {
     this.references = references;
     this.starts = starts;
     this.reach = markReachable(graph, references, starts);
-    this.dominance = new Dominance(graph, references.kinds, starts);
     // The first node is the root of all of V8's own data, which is no part of the program's references.
     starts.add({ kind: 'v8' }, 0);
-    this.retainers = buildRetainers(graph, references.kinds);
-    this.nearestEdges = findNearestEdges(graph, references.kinds, this.reach, starts);
+  }
+
+  get retainers(): Retainers {
+    this.#retainers ??= buildRetainers(this.graph, this.references.kinds);
+    return this.#retainers;
+  }
+
+  get dominance(): Dominance {
+    if (!this.#dominance) {
+      const { references, starts } = this;
+      const needed = new Set(references.weakTables.values());
+      for (let start = 0; start < starts.count; start++) needed.add(starts.keeper(start));
+      needed.delete(NONE);
+      this.#dominance = new Dominance(this.retainers, starts, [...needed]);
+    }
+    return this.#dominance;
   }
 
   /** Whether an edge keeps its target alive. Of a WeakMap's two edges to a value, the key's is the one that does. */
@@ -49,6 +62,12 @@ export class Retention {
     return kind === REFERENCE.internal
       ? this.reach[this.graph.target(edge)] === REACH.internal
       : kind === REFERENCE.program;
+  }
+
+  /** The last edge of a shortest way to a node from a start, or `AT_START` or `UNHELD`. */
+  nearestEdge(node: number): number {
+    this.#nearest ??= new NearestEdges(this.graph, this.references.kinds, this.reach, this.starts);
+    return this.#nearest.to(node);
   }
 
   isInternal(edge: number): boolean {
@@ -79,10 +98,10 @@ export class Retention {
   someRetainers(node: number, most: number): { source: number; edge: number }[] {
     const { first, edges, sources } = this.retainers;
     const from = first[node] ?? 0;
-    const length = Math.min((first[node + 1] ?? 0) - from, most);
-    return Array.from({ length }, (_, at) => ({
-      source: sources[from + at] as number,
-      edge: edges[from + at] as number,
-    }));
+    const end = Math.min(first[node + 1] ?? 0, from + most);
+    const found: { source: number; edge: number }[] = [];
+    for (let at = from; at < end; at++)
+      found.push({ source: sources[at] as number, edge: edges[at] as number });
+    return found;
   }
 }

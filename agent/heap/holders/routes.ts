@@ -37,6 +37,8 @@ const WEIGHT = {
 const WEIGHTS = 8;
 /** More starts than this that share one object are the users of a service, and no leak. */
 const FEW_STARTS = 3;
+/** Dominators that are looked at one by one, before the choice among all of them is made and kept. */
+const QUICK_DOMINATORS = 3;
 
 /**
  * Chooses the routes to list for an object. Take any dominator of the object, and list one route for each of its
@@ -95,18 +97,13 @@ export class Routes {
     const forks = [first.edge === AT_START ? trails.node(first.trail) : graph.target(first.edge)];
     for (let index = 0; index < routes.length; index++) {
       const route = routes[index] as Route;
-      const at = route.edge === AT_START ? NO_TRAIL : Math.floor(this.#choiceBelow(route.trail) / WEIGHTS);
+      // The next link of a list is held in the same ways as this one, and so on for ever.
+      if (route.edge === AT_START || this.#steps.get(route.step).plainId !== undefined) continue;
+      if (!this.#mayForkAbove(route.trail, forks[0] as number)) continue;
+      const at = Math.floor(this.#choiceBelow(route.trail) / WEIGHTS);
       if (at === NO_TRAIL) continue;
       const node = trails.node(at);
-      // The next link of a list is held in the same ways as this one, and so on for ever.
-      const shape = graph.field(node, 'map');
-      if (
-        forks.some(
-          (fork) =>
-            dominance.dominates(node, fork) || (graph.field(fork, 'map') === shape && this.#isLinked(route)),
-        )
-      )
-        continue;
+      if (forks.some((fork) => dominance.dominates(node, fork))) continue;
       const isFree = ({ trail, edge }: Branch, fork: number): boolean =>
         this.search.isFreeOf(trail, fork) &&
         (edge === AT_START || (trails.node(trail) !== fork && this.search.isEdgeFreeOf(edge, fork)));
@@ -130,9 +127,15 @@ export class Routes {
     return routes;
   }
 
-  #isLinked({ step }: Branch): boolean {
-    const { detail } = this.#steps.get(step);
-    return step !== SILENT && detail.kind === 'plain';
+  /** Whether a dominator on the trail may have a fork that outlives `freed`. It spares most objects the full choice. */
+  #mayForkAbove(trail: number, freed: number): boolean {
+    let at = trail;
+    for (let count = 0; at !== NO_TRAIL && this.#trails.depth(at) > 0; count++, at = this.#dominatorOn(at)) {
+      const known = this.#choices.get(at);
+      if (known !== 0) return known > 1;
+      if (count === QUICK_DOMINATORS || this.#branches.mayFork(this.#trails.node(at), freed)) return true;
+    }
+    return false;
   }
 
   /** The choice among the dominators of a trail's node that lie on the trail. */
@@ -188,7 +191,7 @@ export class Routes {
     const trails = this.#trails;
     const { starts, dominance } = this.#retention;
     const dominator = dominance.dominatorOf(node);
-    const shownStarts = new Set<number>();
+    const shownStarts: number[] = [];
     let [shown, hasEntry] = [0, false];
     for (const { trail, step } of branches) {
       const start = trails.start(trail);
@@ -202,9 +205,11 @@ export class Routes {
       shown++;
       hasEntry ||= isEntry;
       if (hasEntry && shown >= 2) return WEIGHT.entries;
-      shownStarts.add(start);
+      if (shownStarts.length <= FEW_STARTS && !shownStarts.includes(start)) shownStarts.push(start);
     }
     if (shown < 2) return WEIGHT.incidental;
-    return shownStarts.size > 1 && shownStarts.size <= FEW_STARTS ? WEIGHT.separateAliases : WEIGHT.aliases;
+    return shownStarts.length > 1 && shownStarts.length <= FEW_STARTS
+      ? WEIGHT.separateAliases
+      : WEIGHT.aliases;
   }
 }

@@ -58,7 +58,8 @@ export class Starts {
   }
 
   isLastResort(start: number): boolean {
-    return LAST_RESORTS.includes(this.origin(start).kind);
+    const { kind } = this.origin(start);
+    return kind !== 'variable' && LAST_RESORTS.includes(kind);
   }
 
   has(node: number): boolean {

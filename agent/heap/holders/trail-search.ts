@@ -16,9 +16,8 @@ export class TrailSearch {
   readonly #retention: Retention;
   readonly #trails: Trails;
   #visitsLeft = 0;
-  /** For each node, the number of the last search that met it. */
-  #stamps: Uint32Array | undefined;
-  #searchCount = 0;
+  /** For each node, 1 if the search that is under way has met it. */
+  #isMet: Uint8Array | undefined;
 
   constructor(retention: Retention, trails: Trails) {
     this.#retention = retention;
@@ -73,18 +72,18 @@ export class TrailSearch {
     const retention = this.#retention;
     const trails = this.#trails;
     const { dominance, retainers, starts } = retention;
-    this.#stamps ??= new Uint32Array(retention.graph.nodeCount);
-    const [stamps, stamp] = [this.#stamps, ++this.#searchCount];
+    this.#isMet ??= new Uint8Array(retention.graph.nodeCount);
+    const isMet = this.#isMet;
     // For each node that was met: the edge that leads on towards the target, and the index of that edge's end.
     const [nodes, edges, onward] = [[target], [NONE], [NONE]];
-    stamps[target] = stamp;
+    isMet[target] = 1;
     const complete = (trail: number, index: number): number => {
       let longer = trail;
       for (let at = index; at > 0; at = onward[at] as number)
         longer = trails.extend(longer, edges[at] as number);
       return longer;
     };
-    let lastResort: { trail: number; index: number } | undefined;
+    let found: { trail: number; index: number } | undefined;
     let visits = 0;
     for (let index = 0; index < nodes.length; index++) {
       const node = nodes[index] as number;
@@ -92,10 +91,12 @@ export class TrailSearch {
       const start = trail === NO_TRAIL ? rankedStarts(retention, node, guard)[0] : undefined;
       if (start !== undefined) trail = trails.atStart(start);
       if (trail !== NO_TRAIL) {
-        if (!starts.isLastResort(trails.start(trail))) return complete(trail, index);
-        lastResort ??= { trail, index };
+        const isGood = !starts.isLastResort(trails.start(trail));
+        if (isGood || !found) found = { trail, index };
+        if (isGood) break;
       }
-      if (lastResort && index > lastResort.index + FREE_VISITS) break;
+      // A trail from a last resort will do if no other is near.
+      if (found && index > found.index + FREE_VISITS) break;
       for (
         let at = retainers.first[node] as number, end = retainers.first[node + 1] as number;
         at < end;
@@ -103,15 +104,16 @@ export class TrailSearch {
       ) {
         const [source, edge] = [retainers.sources[at] as number, retainers.edges[at] as number];
         if (++visits > FREE_VISITS && --this.#visitsLeft < 0) break;
-        if (stamps[source] === stamp || source === avoided || dominance.dominates(guard, source)) continue;
+        if (isMet[source] === 1 || source === avoided || dominance.dominates(guard, source)) continue;
         if (!this.isEdgeFreeOf(edge, guard)) continue;
-        stamps[source] = stamp;
+        isMet[source] = 1;
         nodes.push(source);
         edges.push(edge);
         onward.push(index);
       }
     }
-    if (lastResort) return complete(lastResort.trail, lastResort.index);
+    for (const node of nodes) isMet[node] = 0;
+    if (found) return complete(found.trail, found.index);
     if (visits > FREE_VISITS && this.#visitsLeft < 0) this.cutCount++;
     return NO_TRAIL;
   }

@@ -77,19 +77,18 @@ export class Trails {
     const known = this.#nearest[node] as number;
     if (known !== NO_TRAIL) return known;
     const retention = this.#retention;
-    const { nearestEdges } = retention;
-    if (nearestEdges[node] === UNHELD) return NO_TRAIL;
+    if (retention.nearestEdge(node) === UNHELD) return NO_TRAIL;
     const missing: number[] = [];
     let at = node;
-    while (this.#nearest[at] === NO_TRAIL && nearestEdges[at] !== AT_START) {
+    while (this.#nearest[at] === NO_TRAIL && retention.nearestEdge(at) !== AT_START) {
       missing.push(at);
-      at = retention.sourceOf(nearestEdges[at] as number);
+      at = retention.sourceOf(retention.nearestEdge(at));
     }
     this.#nearest[at] ||= this.#begin(rankedStarts(retention, at, NONE)[0] as number);
     let trail = this.#nearest[at] as number;
     for (let index = missing.length - 1; index >= 0; index--) {
       const next = missing[index] as number;
-      trail = this.#append(trail, nearestEdges[next] as number);
+      trail = this.#append(trail, retention.nearestEdge(next));
       this.#nearest[next] = trail;
     }
     return trail;
