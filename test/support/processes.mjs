@@ -45,7 +45,13 @@ export function markedLine(file, mark) {
 
 /** Starts Node, or `options.executable`. `waitFor` resolves with the first match not yet handed out. */
 export function start(args, { executable = process.execPath, env, ...options } = {}) {
-  const child = spawn(executable, args, { cwd: root, env: { ...process.env, ...env }, ...options });
+  // Reading extra certificates can take Node half of its start-up, and only an install has a use for them.
+  const certificates = /\bnode$/.test(executable) ? { NODE_EXTRA_CA_CERTS: undefined } : {};
+  const child = spawn(executable, args, {
+    cwd: root,
+    env: { ...process.env, ...certificates, ...env },
+    ...options,
+  });
   const output = { stdout: '', stderr: '' };
   const consumed = { stdout: 0, stderr: 0 };
   const watchers = new Set();
