@@ -139,7 +139,12 @@ export class ServiceTarget implements Unchecked {
   async #ask<T>(pid: number, work: ProcessWork<T>, options: WaitOptions): Promise<T> {
     const deadline = deadlineOf(options);
     deadline.throwIfAborted();
-    const target = new LiveTarget(await connectToPid(pid, deadline));
+    const connection = await connectToPid(pid, deadline).catch((error: unknown) => {
+      // An earlier process that was slow to close its inspector may have let go of the port by now.
+      if (this.#leftOpen.length > 0 && hasCode(error, 'port-taken')) return connectToPid(pid, deadline);
+      throw error;
+    });
+    const target = new LiveTarget(connection);
     try {
       return await work(target, options, pid);
     } finally {

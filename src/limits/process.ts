@@ -2,6 +2,8 @@
 export const PROCESS_LIMITS = {
   /** For a process that has only just been started to set itself up. Node needs about 40 ms. */
   startUpMs: 1_000,
+  /** For such a process to install its handler for SIGUSR1, which can take seconds on an overloaded machine. */
+  signalHandlerMs: 10_000,
   /** SIGUSR1 opens an inspector within 10 ms. After this long, we look for the reason why it has not. */
   signalMs: 1_000,
   /** For another autoname to finish opening or closing the same inspector, which takes it about 20 ms. */

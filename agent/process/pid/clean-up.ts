@@ -1,9 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { LIMITS } from '../../../src/limits.js';
 import { traceIgnored } from '../../../src/trace.js';
-import type { Channel } from '../../protocol/channel.js';
+import type { Channel, Connection } from '../../protocol/channel.js';
 import { Deadline } from '../../protocol/deadline.js';
-import { hasCode } from '../../protocol/failures.js';
 import { connectToUrl } from '../../protocol/url-connection.js';
 import { currentSystem } from '../system/current.js';
 import { signalledWorkers } from './cluster.js';
@@ -21,15 +20,22 @@ async function leaseAfter(sent: SentSignal, deadline: Deadline): Promise<Lease |
   return { url, holder: newHolder(), opened: true };
 }
 
-async function workersAfter(sent: SentSignal, { url }: Lease, deadline: Deadline): Promise<SentSignal[]> {
+/** Gives back the lease on an inspector that `sent` has opened, and gives the workers that it went on to. */
+async function leaveAfter(sent: SentSignal, lease: Lease, deadline: Deadline): Promise<SentSignal[]> {
+  let connection: Connection | undefined;
+  let workers = sent.workers ?? [];
   try {
-    const { channel, close } = await connectToUrl(url, deadline);
-    return await deadline.race(signalledWorkers(currentSystem(), sent, channel)).finally(close);
+    connection = await connectToUrl(lease.url, deadline);
+    workers = await deadline.race(signalledWorkers(currentSystem(), sent, connection.channel));
   } catch (error) {
-    if (hasCode(error, 'timeout')) throw error;
-    traceIgnored('asking a primary for its workers', error);
-    return sent.workers ?? [];
+    if (deadline.remainingMs === 0) {
+      await connection?.close();
+      throw error;
+    }
+    traceIgnored('asking a process for its workers', error);
   }
+  await returnLease(lease, connection?.channel, deadline).finally(connection?.close);
+  return workers;
 }
 
 /** Does the task. It gives the words for the user if a cluster's worker had to be left to a port closer. */
@@ -40,9 +46,9 @@ export async function cleanUp(
 ): Promise<string | null> {
   const lease = taken ?? (sent && (await leaseAfter(sent, deadline)));
   if (!lease) return null;
-  const workers = sent && lease.opened ? await workersAfter(sent, lease, deadline) : [];
+  if (sent) return joinNotes(await closeWorkers(currentSystem(), await leaveAfter(sent, lease, deadline)));
   await returnLease(lease, channel, deadline);
-  return joinNotes(await closeWorkers(currentSystem(), workers));
+  return null;
 }
 
 /** Does the task now if the target answers promptly. If not, it does as `handOver`. */

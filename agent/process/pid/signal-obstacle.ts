@@ -5,16 +5,20 @@ import { poll } from '../../protocol/poll.js';
 import type { ProcessFacts, System } from '../system/system.js';
 import { disablesSignal, hidesAddress } from './command-line.js';
 
-/** Node installs its handler while it starts. With none, as after a listener was removed, the signal kills. */
-async function catchesSignal(system: System, facts: ProcessFacts, deadline: Deadline): Promise<boolean> {
-  if (facts.catchesSignal !== false) return true;
-  const startUp = new Deadline(Math.min(LIMITS.startUpMs, deadline.remainingMs), deadline.signal);
-  return poll(startUp, async () => (await system.describe(facts.pid)).catchesSignal || undefined).catch(
-    (error: unknown) => {
-      if (hasCode(error, 'timeout')) return false;
-      throw error;
-    },
-  );
+/** Node installs its handler while it starts, so this waits for a process that may be starting. */
+async function onceStarted(system: System, facts: ProcessFacts, deadline: Deadline): Promise<ProcessFacts> {
+  const isUnclear = ({ catchesSignal, mayBeStarting }: ProcessFacts): boolean =>
+    catchesSignal === false && mayBeStarting;
+  if (!isUnclear(facts)) return facts;
+  const startUp = new Deadline(Math.min(LIMITS.signalHandlerMs, deadline.remainingMs / 2), deadline.signal);
+  const look = async (): Promise<ProcessFacts | undefined> => {
+    const latest = await system.describe(facts.pid);
+    return isUnclear(latest) ? undefined : latest;
+  };
+  return poll(startUp, look).catch((error: unknown) => {
+    if (hasCode(error, 'timeout')) return facts;
+    throw error;
+  });
 }
 
 /** Why SIGUSR1 must not reach this process, in words that follow "It". `undefined` if it may. */
@@ -33,6 +37,9 @@ export async function signalObstacle(
   if (facts.catchesSignal === null && facts.startArgs === null) {
     return 'has a title in place of its command line, so nothing shows that SIGUSR1 is safe for it';
   }
-  if (await catchesSignal(system, facts, deadline)) return undefined;
+  const { catchesSignal, mayBeStarting } = await onceStarted(system, facts, deadline);
+  if (catchesSignal !== false) return undefined;
+  if (mayBeStarting)
+    return 'does not handle SIGUSR1, because it is still starting or has the signal turned off';
   return 'does not handle SIGUSR1, as after a listener for it was removed, and would die of it';
 }

@@ -13,7 +13,7 @@ function field(status: string, name: string): string {
   return new RegExp(`^${name}:\\s*(.*)$`, 'm').exec(status)?.[1] ?? '';
 }
 
-function hasSignal(status: string, mask: 'SigCgt' | 'ShdPnd'): boolean {
+function hasSignal(status: string, mask: 'SigCgt' | 'SigBlk' | 'ShdPnd'): boolean {
   return ((BigInt(`0x0${field(status, mask)}`) >> BigInt(constants.signals.SIGUSR1 - 1)) & 1n) === 1n;
 }
 
@@ -96,6 +96,8 @@ function factsOf(pid: number): ProcessFacts | null {
     userIds: { real, effective, saved },
     stopped: state.startsWith('T'),
     catchesSignal: hasSignal(status, 'SigCgt'),
+    // Node blocks the signal before it starts any thread, and unblocks it once it has the handler.
+    mayBeStarting: field(status, 'Threads') === '1' || hasSignal(status, 'SigBlk'),
     sharesNetwork: network(pid) === network('self'),
     innerPid: Number(field(status, 'NSpid').split(/\s+/).at(-1) || pid),
   };

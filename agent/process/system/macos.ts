@@ -117,6 +117,7 @@ export const macos: System = {
       stopped,
       catchesSignal,
       userIds: null,
+      mayBeStarting: false,
       sharesNetwork: true,
       innerPid: pid,
     };

@@ -24,6 +24,8 @@ export interface ProcessFacts extends ProcessEntry {
   stopped: boolean;
   /** `null` where the system does not tell. */
   catchesSignal: boolean | null;
+  /** Whether it may have yet to install its handler for SIGUSR1. */
+  mayBeStarting: boolean;
   /** Whether its loopback address is ours. */
   sharesNetwork: boolean;
   /** Its `process.pid`, which differs inside a container. */

@@ -70,6 +70,7 @@ export const windows: System = {
       folders: [],
       isClusterWorker: null,
       userIds: null,
+      mayBeStarting: false,
       stopped: false,
       catchesSignal: null,
       sharesNetwork: true,

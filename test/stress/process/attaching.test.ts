@@ -1,9 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { connect } from '../../../dist/agent/process/connect.js';
 import { Deadline } from '../../../dist/agent/protocol/deadline.js';
 import { load, startCluster } from '../../integration/process/clusters.js';
-import { connected, endLater, freePort, obedient, portsOf } from '../../support/connections.js';
+import { connected, endLater, freePort, obedient, portsOf, SOON } from '../../support/connections.js';
 import { fixture, run, startReady } from '../../support/processes.mjs';
 
 const ANY_PORT = '--inspect-port=0';
@@ -15,12 +15,12 @@ async function abortAtAnyMoment(pid, check, growth) {
   const outcomes = new Set();
   for (let afterMs = 0; !outcomes.has('connected'); afterMs += 1 + Math.floor(afterMs * growth)) {
     const signal = afterMs === 0 ? AbortSignal.abort() : AbortSignal.timeout(afterMs);
-    const outcome = await connect({ pid }, new Deadline(20_000, signal)).then(
-      (connection) => connection.close().then(() => 'connected'),
-      (error) => error.code,
-    );
-    outcomes.add(outcome);
-    await check();
+    const connection = await connect({ pid }, new Deadline(20_000, signal)).catch((error) => error);
+    const error = connection instanceof Error ? connection : await connection.close().catch((it) => it);
+    outcomes.add(connection instanceof Error ? error.code : 'connected');
+    // On an overloaded machine the closing may be left to a port closer, and then the error says so.
+    if (/will be closed/.test(error?.message)) await vi.waitFor(check, SOON);
+    else await check();
   }
   expect([...outcomes]).toEqual(['aborted', 'connected']);
 }
