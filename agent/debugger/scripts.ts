@@ -1,10 +1,12 @@
 import { isInternal } from '../../src/source/autoname-code.js';
 import { endsWithMapComment, readLocalFiles, textOnDisk } from '../../src/source/disk.js';
+import { mapCode } from '../../src/source/lazy.js';
 import { type ListedScript, listedScript } from '../../src/source/listed-script.js';
-import { isDependency, isEvaluatedModule } from '../../src/source/paths.js';
+import { mapReference } from '../../src/source/maps/reference.js';
+import { isDependency, isEvaluatedModule, urlOf } from '../../src/source/paths.js';
 import { Script } from '../../src/source/script.js';
 import type { ScriptCache } from '../../src/source/script-cache.js';
-import { runAsync } from '../../src/steps.js';
+import { runAsync, runSync } from '../../src/steps.js';
 import type { Channel } from '../protocol/channel.js';
 import type { Deadline } from '../protocol/deadline.js';
 import { isRefusal } from '../protocol/session.js';
@@ -58,6 +60,17 @@ export class Scripts {
       if (isRefusal(error)) return null;
       throw error;
     }
+  }
+
+  /**
+   * False if a script's map certainly has nothing of a file with this stem. Searching a map's text takes a small part
+   * of the time that decoding it does. Only a map on this machine is searched.
+   */
+  mayHaveSource(listed: ListedScript, stem: string): boolean {
+    if (this.#cache.get(listed.key) || !/^[\w-]+$/.test(stem) || stem === 'index') return true;
+    const reference = mapReference(textOnDisk(listed) ?? '');
+    const map = reference && runSync(mapCode().readMap(reference, urlOf(listed.url), readLocalFiles));
+    return typeof map !== 'object' || new RegExp(`[/\\\\"]${stem}[.'"\\\\]`).test(map.text);
   }
 
   /** Reads a script and its map: from our own disk if that has the very same script, else from the target. */

@@ -1,19 +1,15 @@
 import { type Steps, wait } from '../steps.js';
+import { asDeclared, definitionAt, type NamedFunction } from './definitions.js';
+import { mapCode } from './lazy.js';
 import type { ZeroBased } from './lines.js';
-import { authoredCall, type WrittenCall } from './maps/authored-call.js';
+import type { WrittenCall } from './maps/authored-call.js';
 import { asWritten, type Declaration, declarationThrough } from './maps/declarations.js';
-import {
-  asDeclared,
-  definitionAt,
-  functionsNamed,
-  functionThrough,
-  type NamedFunction,
-} from './maps/functions.js';
-import { loadMap, type ReadFiles } from './maps/load-map.js';
+import { mapReference } from './maps/reference.js';
 import type { SourceMap } from './maps/source-map.js';
-import { type StandIn, sourcesUsing, standInsOf } from './maps/stand-ins.js';
+import type { ReadFiles } from './maps/sources.js';
+import type { StandIn } from './maps/stand-ins.js';
 import { type Call, contains, type Range, scopeAt, type Variable } from './outline/model.js';
-import { urlOf } from './paths.js';
+import { isEvaluatedModule, urlOf } from './paths.js';
 import { type Position, pathOfUrl, SourceFile, withoutBom } from './source-file.js';
 
 /** What V8 says of a script. */
@@ -55,7 +51,11 @@ export class Script {
   static *load({ url, origin, near }: ScriptInfo, text: string, readFiles: ReadFiles): Steps<Script> {
     const generated = new SourceFile(url === '' ? null : pathOfUrl(url), text, 'running');
     const prefix = { line: Math.max(0, -origin.line), column: Math.max(0, -origin.column) };
-    const map = yield* loadMap(generated, { prefix, near, readFiles });
+    const reference = mapReference(text);
+    const unmapped = isEvaluatedModule(url) ? 'is missing' : null;
+    const map = reference
+      ? yield* mapCode().loadMap(generated, reference, { prefix, near, readFiles })
+      : unmapped;
     const path = generated.path ?? '';
     const [onDisk] = map === null && /\.[cm]?ts$/.test(path) ? yield* wait(readFiles([urlOf(path)])) : [];
     const typed =
@@ -151,12 +151,14 @@ export class Script {
     const { map, generated } = this;
     const scope = generated.outline && definitionAt(generated.outline, offset);
     if (!scope) return undefined;
-    return map && !map.isStaleAt(offset) ? functionThrough(map, scope) : asDeclared(generated, scope);
+    return map && !map.isStaleAt(offset)
+      ? mapCode().functionThrough(map, scope)
+      : asDeclared(generated, scope);
   }
 
   /** The text of each class or function that the map says its author called `name`. */
   classesNamed(name: string): Range[] {
-    return this.map ? functionsNamed(this.map, name) : [];
+    return this.map ? mapCode().functionsNamed(this.map, name) : [];
   }
 
   /** The scripts that this one holds as strings, as a bundle does under webpack's `eval-source-map`. */
@@ -180,14 +182,14 @@ export class Script {
 
   standInsOf(file: SourceFile): readonly StandIn[] {
     if (!this.map) return [];
-    const standIns = this.#standIns.get(file) ?? standInsOf(this.map, file);
+    const standIns = this.#standIns.get(file) ?? mapCode().standInsOf(this.map, file);
     this.#standIns.set(file, standIns);
     return standIns;
   }
 
   /** The author's imports and exports that the code reaches as `holder`, or as `holder.key`. */
   standInsAt(holder: Variable | undefined, key?: string): Declaration[] {
-    const sources = this.map ? sourcesUsing(this.map, holder, key) : [];
+    const sources = this.map ? mapCode().sourcesUsing(this.map, holder, key) : [];
     return sources.flatMap(({ file }) =>
       file
         ? this.standInsOf(file)
@@ -200,7 +202,9 @@ export class Script {
   /** The call that V8 reports at `anchor`, in the file that `positionOf` gives for it. */
   writtenCall(call: Call, anchor: number): WrittenCall | undefined {
     const isAuthored = this.map !== null && this.positionOf(anchor)?.file !== this.generated;
-    return this.map && isAuthored ? authoredCall(this.map, call, anchor) : { file: this.generated, call };
+    return this.map && isAuthored
+      ? mapCode().authoredCall(this.map, call, anchor)
+      : { file: this.generated, call };
   }
 
   #isLost(offset: number): boolean {

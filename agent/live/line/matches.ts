@@ -57,13 +57,15 @@ export async function matchesAmong(
   const matches: Match[] = [];
   for (const group of [[...likely], others]) {
     for (const listed of new Map(group.map((one) => [one.key, one])).values()) {
+      if (!isNamed(listed) && !session.thread.scripts.mayHaveSource(listed, place.stem)) continue;
       const script = await session.script(listed.scriptId);
       if (!script) continue;
       const { map, generated } = script;
       const wanted = map?.sources.filter(({ path, file }) => place.matches(path, file?.text)) ?? [];
       const fresh = wanted.filter((source) => !map?.isStale(source));
       matches.push(...fresh.map((source) => ({ listed, script, source })));
-      if (wanted.length === 0 && isNamed(listed)) matches.push({ listed, script, source: undefined });
+      if (wanted.length === 0 && isNamed(listed) && !isStub(place, script))
+        matches.push({ listed, script, source: undefined });
       const problem = fresh.length < wanted.length ? 'is stale' : script.mapProblem;
       if (problem) mapProblems.add(`${generated.path ?? 'evaluated code'} ${problem}`);
     }
@@ -78,10 +80,12 @@ export async function matchesAmong(
 function likeliest(place: Place, matches: readonly Match[]): Match[] {
   const isOutput = (match: Match): boolean =>
     !match.source && isBundled(match) && !place.isExactly(pathOf(match));
-  // Next.js loads each route through a file of the same name, whose map is empty.
-  const isStub = (match: Match): boolean => isOutput(match) && match.script.map?.sources.length === 0;
-  const real = matches.filter((match) => !isStub(match));
-  const own = real.filter((match) => !isDependency(pathOf(match)));
-  const preferred = own.length > 0 ? own : real;
+  const own = matches.filter((match) => !isDependency(pathOf(match)));
+  const preferred = own.length > 0 ? own : [...matches];
   return preferred.some(({ source }) => source) ? preferred.filter((match) => !isOutput(match)) : preferred;
+}
+
+/** Turbopack loads each route through a file with the route's own path, under the folder of the build. */
+function isStub(place: Place, { generated: { path, text }, map }: Script): boolean {
+  return !map && /^var \w+=require\("[^"]*\[turbopack\]_runtime/.test(text) && !place.isExactly(path ?? '');
 }

@@ -32,6 +32,9 @@ function segmentPattern(segment: string): string {
   return `(?:${[...new Set([segment, segment.normalize('NFD')])].map(spelled).join('|')})`;
 }
 
+/** Next.js gives what it builds from a route the route's own path, under this folder. */
+const NEXT_ROUTES = /[\\/]\.next[\\/](?:dev[\\/])?server[\\/](?:app|pages)[\\/]/;
+
 /** The `file:line[:column]` of `at`. A file matches by its trailing segments. */
 export class Place {
   /** For messages. */
@@ -46,6 +49,8 @@ export class Place {
   readonly #spellings: string[][];
   /** It is a file of the program's on this machine, so a dependency's file of that name is not meant. */
   readonly #isProgramFile: boolean;
+  /** The path itself leads into the folder that Next.js builds to. */
+  readonly #namesBuild: boolean;
   /** The absolute path, if one was given or the file is on this machine. */
   readonly #absolute: string | undefined;
 
@@ -66,6 +71,7 @@ export class Place {
     this.#spellings = [path, ...(real ? [real] : [])].map(segmentsOf);
     this.namesDependency = isDependency(given) || isDependency(real ?? null);
     this.#absolute = real ?? (isAbsolute(given) ? given : undefined);
+    this.#namesBuild = this.#spellings.some((segments) => segments.includes('.next'));
     this.#isProgramFile = real !== undefined && !this.namesDependency;
   }
 
@@ -77,6 +83,7 @@ export class Place {
   /** `text` is that of a map's source, whose path may be known only from the project's folder down. */
   matches(path: string | null, text?: string): boolean {
     if (path === null || (this.#isProgramFile && isDependency(path))) return false;
+    if (NEXT_ROUTES.test(path) && !this.#namesBuild) return false;
     const segments = segmentsOf(path);
     if (this.#spellings.some((wanted) => endsWith(segments, wanted))) return true;
     const known = segments.filter((segment) => segment !== '..');
@@ -98,7 +105,9 @@ export class Place {
   /** What `matches` does, for V8 to apply to the URLs of scripts. */
   get urlRegex(): string {
     const endings = this.#spellings.map((segments) => segments.map(segmentPattern).join('[\\\\/]'));
-    const exclusion = this.#isProgramFile ? '(?!.*node_modules)' : '';
+    const exclusion =
+      (this.#isProgramFile ? '(?!.*node_modules)' : '') +
+      (this.#namesBuild ? '' : `(?!.*${NEXT_ROUTES.source})`);
     return `^(?!node:|webpack(?:-internal)?:)${exclusion}(?:.*[\\\\/])?(?:${endings.join('|')})(?:[?#].*)?$`;
   }
 }

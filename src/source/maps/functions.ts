@@ -1,43 +1,16 @@
-import { chainOf, type Outline, type Range, type Scope, scopeAt } from '../outline/model.js';
+import { asDeclared, definitionAt, type NamedFunction, nameOfDefinition } from '../definitions.js';
+import { chainOf, type Range, type Scope, scopeAt } from '../outline/model.js';
 import type { SourceFile } from '../source-file.js';
 import { declarationThrough } from './declarations.js';
 import type { Origin, SourceMap } from './source-map.js';
-import { wordAt } from './words.js';
-
-/** A class or a function, as its author declared it. */
-export interface NamedFunction {
-  name: string;
-  path: string | null;
-  line: number;
-}
-
-/** The scope of the class or function that V8 places at an offset. A constructor stands for its class. */
-export function definitionAt(outline: Outline, offset: number): Scope | undefined {
-  const scope = scopeAt(outline, offset + 1);
-  return chainOf(scope).find(
-    ({ kind, owner }) => kind === 'class' || (kind === 'function' && owner.kind !== 'constructor'),
-  );
-}
-
-/** `undefined` if it has no name. */
-export function asDeclared(file: SourceFile, scope: Scope): NamedFunction | undefined {
-  const name = nameOf(scope);
-  if (!name) return undefined;
-  // A class starts at its first decorator, which may be lines before its name.
-  const own = scope.kind === 'class' ? scope.variables?.get(name) : undefined;
-  return { name, path: file.path, line: file.lines.numberOf((own ?? scope).start) };
-}
-
-function nameOf(scope: Scope): string | null | undefined {
-  return scope.kind === 'class' ? scope.className : scope.owner.name;
-}
+import { escaped, wordAt } from './words.js';
 
 /** The author's class or function behind a generated one, if the map tells. */
 export function functionThrough(map: SourceMap, generated: Scope): NamedFunction | undefined {
   const written = writtenDefinition(map, generated);
   if (written) return asDeclared(written.file, written.scope);
   // With no source to read, the map's name for its variable is all that there is.
-  const name = nameOf(generated) ?? '';
+  const name = nameOfDefinition(generated) ?? '';
   const variable = generated.parent?.variables?.get(name) ?? generated.variables?.get(name);
   const declaration = variable && declarationThrough(map, variable);
   if (!declaration || declaration.isDisputed) return undefined;
@@ -73,10 +46,7 @@ function isBorrowed({ outline, text }: SourceFile, { from, offset = 0 }: Origin,
 
 /** The generated classes and functions that the author called `name`. Only the sources that declare it are parsed. */
 export function functionsNamed(map: SourceMap, name: string): Range[] {
-  const word = name.replace(
-    /[^\p{ID_Continue}]/gu,
-    (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`,
-  );
+  const word = escaped(name);
   const declares = new RegExp(
     `(class|function)\\s+${word}(?![\\w$])|${word}\\s*[=:]\\s*(class|function)\\b`,
     'u',
@@ -87,7 +57,7 @@ export function functionsNamed(map: SourceMap, name: string): Range[] {
     const isLikely = file ? file.text.includes(name) && declares.test(file.text) : true;
     if (!isLikely) continue;
     const written = file?.outline
-      ? definitionsIn(file.outline.top).filter((scope) => nameOf(scope) === name)
+      ? definitionsIn(file.outline.top).filter((scope) => nameOfDefinition(scope) === name)
       : [];
     const lines = written.map(({ start, end }) =>
       [start, end].map((at) => file?.lines.placeOf(at).line ?? 0),

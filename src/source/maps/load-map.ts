@@ -1,16 +1,16 @@
 import { type Steps, wait } from '../../steps.js';
 import type { ZeroBased } from '../lines.js';
-import { isEvaluatedModule, urlOf } from '../paths.js';
+import { urlOf } from '../paths.js';
 import type { SourceFile } from '../source-file.js';
 import { decodeMap } from './decode.js';
 import { withInlinedFunctions } from './inlined/recover.js';
 import { Mappings } from './mappings.js';
-import { decodeDataUrl, mapReference } from './reference.js';
+import { decodeDataUrl } from './reference.js';
 import { SourceMap } from './source-map.js';
 import { resolveUrl, urlOfPath } from './source-paths.js';
 import { loadSources, type ReadFiles } from './sources.js';
 
-export { type ReadFiles, urlOf };
+export type { ReadFiles };
 
 export interface MapSetting {
   /** The size of the wrapper that a test runner has put before the mapped code. */
@@ -20,12 +20,14 @@ export interface MapSetting {
   readFiles: ReadFiles;
 }
 
-/** The script's map, or why it cannot be used; `null` if the script needs none. */
-export function* loadMap(script: SourceFile, setting: MapSetting): Steps<SourceMap | string | null> {
+/** The map that a script refers to, or why it cannot be used. */
+export function* loadMap(
+  script: SourceFile,
+  reference: string,
+  setting: MapSetting,
+): Steps<SourceMap | string> {
   const { prefix, readFiles } = setting;
-  const reference = mapReference(script.text);
   const scriptUrl = urlOf(script.path ?? '');
-  if (reference === undefined) return isEvaluatedModule(scriptUrl) ? 'is missing' : null;
   const found = yield* readMap(reference, scriptUrl, readFiles);
   if (typeof found === 'string') return found;
   const decoded = decodeMap(found.text, script);
@@ -43,7 +45,7 @@ export function* loadMap(script: SourceFile, setting: MapSetting): Steps<SourceM
 }
 
 /** The map's text and the URL that its sources are relative to, or why it cannot be had. */
-function* readMap(
+export function* readMap(
   reference: string,
   scriptUrl: string,
   readFiles: ReadFiles,

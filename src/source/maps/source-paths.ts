@@ -16,7 +16,7 @@ const BUNDLER_URL = /(?:^|\/)(?:webpack|webpack-internal|rspack|turbopack):\/\/?
 const BUNDLERS_OWN_CODE =
   /(^|\/)(webpack\/(bootstrap|runtime\/.*|(before-|after-)?startup|universalModuleDefinition)$|\[turbopack\])|^(external |ignored\||$)/;
 /** Rollup's plugins start such a name with a null character, and esbuild writes `<define:name>`. */
-const VIRTUAL_MODULE = /(^|\/)(\0|<(define:|runtime>))/;
+const VIRTUAL_MODULE = /(^|\/)(\0|<(define:|runtime>))|^umd:/;
 
 export function sourceNameOf(source: string | null, mapUrl: string): SourceName {
   if (source === null || VIRTUAL_MODULE.test(source)) return { kind: 'generated' };
@@ -28,6 +28,15 @@ export function sourceNameOf(source: string | null, mapUrl: string): SourceName 
   const path = relative ?? whole.replace(/^(@[^/]*\/)?[^/]*\/(\[project\]\/)?/, '');
   if (relative === undefined && BUNDLERS_OWN_CODE.test(path)) return { kind: 'generated' };
   return { kind: 'project', path: path.replace(/^(\.\/)+/, '') };
+}
+
+/**
+ * Under webpack, Next.js lists its own sources as its published maps give them, from a folder of its package. So
+ * they look like files outside the project. This gives the path that Turbopack has for such a source.
+ */
+export function pathInNext(path: string, mapUrl: string): string | undefined {
+  const [, inPackage] = /^(?:\.\.\/){2,}(src\/.*)/.exec(path) ?? [];
+  return inPackage && mapUrl.includes('/.next/') ? `node_modules/next/${inPackage}` : undefined;
 }
 
 /** Tools write paths more often than URLs, so `#` and a stray `%` are taken literally. */

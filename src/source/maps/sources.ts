@@ -2,7 +2,14 @@ import { type Answer, type Steps, wait } from '../../steps.js';
 import { pathOfUrl, SourceFile, withoutBom } from '../source-file.js';
 import type { DecodedMap } from './decode.js';
 import { percentDecoded } from './reference.js';
-import { foldersAbove, landmarksAmong, type SourceName, sourceNameOf, urlOfPath } from './source-paths.js';
+import {
+  foldersAbove,
+  landmarksAmong,
+  pathInNext,
+  type SourceName,
+  sourceNameOf,
+  urlOfPath,
+} from './source-paths.js';
 
 /** Reads files from the disk that the script came from: `null` for one that cannot be read. */
 export type ReadFiles = (urls: string[]) => Answer<(string | null)[]>;
@@ -31,7 +38,10 @@ export function* loadSources(
     if (name.kind === 'project') return project && urlOfPath(name.path, project);
     return name.kind === 'url' ? name.url : undefined;
   });
-  const unread = urls.filter((url, index) => map.contents[index] === undefined && url?.startsWith('file:'));
+  const inNext = names.map((name) => (name.kind === 'project' ? pathInNext(name.path, mapUrl) : undefined));
+  const unread = urls.filter(
+    (url, index) => (map.contents[index] === undefined || inNext[index]) && url?.startsWith('file:'),
+  );
   const wanted = [...new Set(unread as string[])];
   const read = wanted.length > 0 ? yield* wait(readFiles(wanted)) : [];
   const onDisk = new Map(wanted.map((url, index) => [url, read[index]]));
@@ -40,7 +50,8 @@ export function* loadSources(
     if (name.kind === 'generated') return null;
     const url = urls[index];
     const given = name.kind === 'project' ? name.path : percentDecoded(name.url);
-    const path = url?.startsWith('file:') ? pathOfUrl(url) : given;
+    const misplaced = onDisk.get(url ?? '') ? undefined : inNext[index];
+    const path = misplaced ?? (url?.startsWith('file:') ? pathOfUrl(url) : given);
     const embedded = map.contents[index];
     const text = embedded ?? onDisk.get(url ?? '');
     const file =

@@ -1,9 +1,9 @@
 import { scopeAt, type Variable, variableNamed } from '../outline/model.js';
-import { stemOf } from '../paths.js';
+import { isDependency, stemOf } from '../paths.js';
 import type { SourceFile } from '../source-file.js';
 import { declarationThrough } from './declarations.js';
 import type { MappedSource, SourceMap } from './source-map.js';
-import { wordAt } from './words.js';
+import { escaped, wordAt } from './words.js';
 
 /**
  * How the generated code reaches one of the author's top-level variables that has no variable of its own:
@@ -47,8 +47,8 @@ export function sourcesUsing(
     const { start, end } = holder?.scope ?? { start: 0, end: text.length };
     const name = holder?.name ?? 'exports';
     const found = new Set<MappedSource | undefined>();
+    const part = text.slice(start, end);
     for (const follower of [`.${key}`, '[', '/*']) {
-      const part = text.slice(start, end);
       for (let at = part.indexOf(name + follower); at >= 0; at = part.indexOf(name + follower, at + 1)) {
         const [root, property] = chainAt(text, start + at).names;
         if (root === name && property === key) found.add(map.sourceAt(start + at));
@@ -60,8 +60,12 @@ export function sourcesUsing(
   const exporter = holder && map.sourceAt(holder.start);
   if (!exporter || (declaration && declaration.variable.scope.kind !== 'top')) return [];
   // A default export is imported under any name, from a path that ends with the file's or its folder's name.
-  const clues = [declaration?.name ?? 'default', stemOf(exporter.path.replace(/[\\/]index\.\w+$/, ''))];
-  return map.sources.filter(({ file }) => clues.some((clue) => file?.text.includes(clue)));
+  const stem = escaped(stemOf(exporter.path.replace(/[\\/]index\.\w+$/, '')));
+  const name = declaration ? `|(?<![\\w$])${escaped(declaration.name)}(?![\\w$])` : '';
+  const clue = new RegExp(`from\\s*['"](?:[^'"\\n]*/)?${stem}[./'"]${name}`, 'u');
+  // A dependency never imports the program.
+  const importers = map.sources.filter(({ path }) => isDependency(exporter.path) || !isDependency(path));
+  return importers.filter(({ file }) => file && clue.test(file.text) && /\bimport\s*[\w${]/.test(file.text));
 }
 
 interface Use {

@@ -34,3 +34,8 @@ export function occurrences(text: string, start: number, end: number, name: stri
   const exact = words.filter(([word]) => word === name);
   return (exact.length > 0 ? exact : words).map(({ index }) => start + index);
 }
+
+/** A name as a part of a pattern that has the `u` flag. */
+export function escaped(name: string): string {
+  return name.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
+}
