@@ -1,34 +1,23 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { optimisingFlags } from './host.mjs';
-import { addTo, emptyTally } from './judge.mjs';
+import { major, optimisingFlags } from './host.mjs';
 
 const BATCH = fileURLToPath(new URL('batch.mjs', import.meta.url));
-/** Programs in one process. The debugger gets slower with each script that it has seen. */
-const BATCH_SIZE = 2500;
 
-/** Tries `count` seeds from `first` on. `shown` are the kinds of fault whose programs are given as examples. */
-export async function tryPrograms({
-  first,
-  count,
-  isHot,
-  without,
-  shown = ['falseNames', 'silentMisses'],
-  node = { path: process.execPath, version: process.versions.node },
-}) {
-  const all = { tally: emptyTally(), examples: [] };
-  for (let done = 0; done < count; done += BATCH_SIZE) {
-    const order = { first: first + done, count: Math.min(BATCH_SIZE, count - done), isHot, without, shown };
-    const flags = isHot ? optimisingFlags(node.version) : [];
-    const { stdout } = await promisify(execFile)(node.path, [...flags, BATCH, JSON.stringify(order)], {
-      maxBuffer: Number.POSITIVE_INFINITY,
-    });
-    const { tally, examples } = JSON.parse(stdout);
-    addTo(all.tally, tally);
-    all.examples.push(...examples);
-  }
-  return all;
+/**
+ * Tries `count` seeds from `first` on, in one process. `compiler` is 'turbofan' or 'maglev' to have them
+ * optimised. `without` names a check to take out, and `shown` are the faults whose programs are given back.
+ */
+export async function tryPrograms({ compiler, node = { path: process.execPath, major }, ...order }) {
+  const flags = ['--max-semi-space-size=64', ...(compiler ? optimisingFlags(node.major, compiler) : [])];
+  const argument = JSON.stringify({
+    shown: ['falseNames', 'silentMisses'],
+    isHot: Boolean(compiler),
+    ...order,
+  });
+  const options = { maxBuffer: Number.POSITIVE_INFINITY };
+  return JSON.parse((await promisify(execFile)(node.path, [...flags, BATCH, argument], options)).stdout);
 }
 
 export function exampleText({ seed, source, ...facts }) {

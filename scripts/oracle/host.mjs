@@ -3,21 +3,22 @@ import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
 
 const require = createRequire(import.meta.url);
-const WARM_UP_RUNS = 25;
+const WARM_UP_RUNS = 20;
 
-/** Flags under which V8 optimises a function within the warm-up. */
-export function optimisingFlags(version) {
-  const thresholds = version.startsWith('20.')
-    ? ['--interrupt-budget=200']
-    : [
-        '--invocation-count-for-maglev=3',
-        '--invocation-count-for-turbofan=10',
-        '--minimum-invocations-after-ic-update=2',
-      ];
-  return ['--no-concurrent-recompilation', '--no-lazy-feedback-allocation', ...thresholds];
+/** Flags under which V8 optimises a function within the warm-up. Node 20 and 22 have only TurboFan. */
+export function optimisingFlags(major, compiler = 'turbofan') {
+  const flags = ['--no-concurrent-recompilation', '--no-lazy-feedback-allocation'];
+  if (major === 20) return [...flags, '--interrupt-budget=200'];
+  const isMaglev = compiler === 'maglev' && major >= 24;
+  const threshold = isMaglev
+    ? ['--invocation-count-for-maglev=3']
+    : ['--no-maglev', '--invocation-count-for-turbofan=5'];
+  return [...flags, ...threshold, '--minimum-invocations-after-ic-update=2'];
 }
 
-export const hasUsing = Number.parseInt(process.versions.node, 10) >= 24;
+export const major = Number.parseInt(process.versions.node, 10);
+
+export const hasUsing = major >= 24;
 
 /** What a program uses of the world outside it. autoname cannot see into any of this. */
 const tools = {

@@ -1,5 +1,8 @@
 /** Compares an answer with the truth, and counts each kind of fault apart. */
 
+/** The share of complete answers that may carry a warning. */
+export const MAX_NOISE = 0.1;
+
 export const emptyTally = () => ({
   programs: 0,
   falseNames: 0,

@@ -22,8 +22,7 @@ export interface Evidence {
   /** Inner to outer. */
   awaiters(): Answer<Awaiter[]>;
   /** Every script that the thread has loaded. */
-  listed?(): Iterable<ListedScript>;
-  marksLostVariables?: boolean;
+  listed(): Iterable<ListedScript>;
 }
 
 /** How the subject came from the innermost listed frame, where that is known. */

@@ -1,5 +1,5 @@
-import type { Declaration } from '../source/maps/declarations.js';
-import { asWritten } from '../source/maps/declarations.js';
+import { importedDeclaration } from '../source/imports.js';
+import { asWritten, type Declaration } from '../source/maps/declarations.js';
 import { isConstant, type Variable, variableNamed } from '../source/outline/model.js';
 import type { Steps } from '../steps.js';
 import type { Handover } from './evidence.js';
@@ -35,14 +35,25 @@ export function passingsOf(
   return calleeHolds.size > 0 ? passedBy(stack, frame, callee, calleeHolds) : [];
 }
 
-/** The variable behind a passing, if its value cannot be seen. */
-function unseenIn(tracing: Tracing, frame: Frame, { variable }: Passing): Declaration | undefined {
+/** The variable behind a passing, if its value cannot be seen, and it still has the one that was passed. */
+function* unseenIn(tracing: Tracing, frame: Frame, { variable }: Passing): Steps<Declaration | undefined> {
+  const { site, isSuspended } = frame;
+  if (!site || !variable) return undefined;
   const unseen = tracing.unseen(frame).find((declaration) => declaration.variable === variable);
-  if (variable?.kind !== 'import') return unseen;
-  // The exporter may assign an import at any time, so only one handed straight to autoname is certain. It
-  // is unseen when a test runner has put the module behind a proxy.
-  const isHandedOver = frame.index === 0 && frame.site?.script.map;
-  return isHandedOver && frame.site ? asWritten(frame.site.written.file, variable) : undefined;
+  if (variable.kind !== 'import') {
+    // A suspended caller's variable that a closure shows may be that of another call.
+    return (
+      unseen ??
+      (isSuspended && variable.scope.kind !== 'top' ? asWritten(site.written.file, variable) : undefined)
+    );
+  }
+  const declaration = asWritten(site.written.file, variable);
+  // An import is unseen when a test runner has put the module behind a proxy.
+  if (frame.index === 0 && site.script.map) return declaration;
+  if (!unseen) return undefined;
+  // The exporter may assign an import at any time, unless it is a constant there.
+  const original = yield* importedDeclaration(site.script, declaration, tracing.stack.evidence);
+  return original && isConstant(original.variable) ? declaration : undefined;
 }
 
 /** The variables that hold an object though V8 does not show it, proved from the source, frame by frame. */
@@ -66,15 +77,7 @@ export function* recoverObject(tracing: Tracing): Steps<VariableMatch[]> {
     if (mayHide(frame)) {
       for (const passing of passingsOf(tracing, frame, calleeHolds)) {
         if (!passing.variable || holding.has(passing.variable)) continue;
-        // A suspended caller's variable that a closure shows may be that of another call.
-        const shown =
-          frame.isSuspended &&
-          frame.site &&
-          passing.variable.kind !== 'import' &&
-          passing.variable.scope.kind !== 'top'
-            ? asWritten(frame.site.written.file, passing.variable)
-            : undefined;
-        const declaration = unseenIn(tracing, frame, passing) ?? shown;
+        const declaration = yield* unseenIn(tracing, frame, passing);
         if (declaration && (yield* passing.prove())) add(declaration);
       }
       addAliases(frame, unseen, holding, add);
@@ -138,7 +141,7 @@ export function* tracePrimitive(tracing: Tracing): Steps<{ matches: VariableMatc
       const declaration =
         frame.isSuspended && frame.site && passing.variable && passing.variable.kind !== 'import'
           ? asWritten(frame.site.written.file, passing.variable)
-          : unseenIn(tracing, frame, passing);
+          : yield* unseenIn(tracing, frame, passing);
       const isGlobal =
         !passing.variable || (passing.variable.kind === 'var' && passing.variable.scope.kind === 'top');
       if (!(seen || declaration || isGlobal) || !(yield* passing.prove())) continue;

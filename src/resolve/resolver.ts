@@ -75,14 +75,13 @@ export function* findOnStack(
   }
 
   const found = listedOnce(held.map((match) => ({ match, frame: frameOwning(stack, match) })));
-  const loaded = { script: stack.evidence.script, listed: () => stack.evidence.listed?.() ?? [] };
   const candidates: Candidate[] = [];
   for (const { match, frame } of found) {
     const candidate = stackCandidate(match, frame);
     const script = query.isNameOnly ? undefined : match.frame.site?.script;
     candidates.push(
       script && match.declaration
-        ? yield* withImportedFrom(candidate, script, match.declaration, loaded)
+        ? yield* withImportedFrom(candidate, script, match.declaration, stack.evidence)
         : candidate,
     );
   }

@@ -1,5 +1,6 @@
 /** Follows a value forwards through the source, to see whether it has been put where other code can find it. */
 import {
+  type Call,
   contains,
   type Flow,
   type Range,
@@ -20,26 +21,31 @@ import { mayHaveRun } from './progress.js';
 
 /** Built-in methods that return their object, or hand it to a callback. */
 const GIVES_ITS_OBJECT = /^(set|add|sort|reverse|fill|valueOf|on|once|bind|call|apply)$/;
+/** Built-in functions and methods that keep their arguments. */
+const STORING = /^(set|add|push|unshift|splice|fill|of|resolve|bind|Proxy|WeakRef)$/;
 /** Built-in functions that keep nothing of their arguments. */
 const ONLY_READS = /^(console|JSON|Math|String|Number|Boolean|Array\.isArray|Object\.(keys|is|hasOwn))\b/;
 
 /** The variables that a value may have reached, and whether it may have gone further than the source shows. */
 export class Spread {
   readonly variables = new Set<Variable>();
-  isEscaped = false;
+  /** The calls that got the value, and whose function the source does not show. */
+  readonly unknownCalls = new Set<Call>();
+  /** It has been put into a property, or gone some other way that is not followed. */
+  isStored = false;
   readonly #stack: Stack;
   readonly #pending: Carrier[] = [];
   readonly #seen = new Map<Variable, Frame | null>();
   readonly #receivers = new Set<Routine>();
 
-  constructor(stack: Stack, { carriers, value, file, kind }: Origin) {
+  constructor(stack: Stack, { carriers, value, file, kind, isField = false }: Origin) {
     this.#stack = stack;
     for (const carrier of carriers) this.#reach(carrier);
     if (kind === 'made') {
-      this.isEscaped = value.kind === 'name';
+      this.isStored = isField || value.kind === 'name';
       for (const routine of routinesRunOn(value, file)) this.#asThis(routine, file);
     }
-    for (let carrier = this.#pending.pop(); carrier && !this.isEscaped; carrier = this.#pending.pop()) {
+    for (let carrier = this.#pending.pop(); carrier; carrier = this.#pending.pop()) {
       const { variable, frame } = carrier;
       // Without a call there, the frame's place may be anywhere in its statement.
       const now = frame && callOf(frame) ? progressOf(frame) : Number.POSITIVE_INFINITY;
@@ -70,26 +76,26 @@ export class Spread {
         const variable = variableNamed(flow.name, flow.scope);
         const frame = variable?.scope.owner === from?.variable.scope.owner ? (from?.frame ?? null) : null;
         if (variable && from) this.#reach({ variable, file, frame });
-        else this.isEscaped = true;
+        else this.isStored = true;
         return;
       }
       case 'returned':
         // A function that returns what it has made gives it only to the call that is being followed.
-        this.isEscaped ||=
+        this.isStored ||=
           from?.variable.scope.owner !== flow.scope.owner || from.variable.kind === 'parameter';
         return;
       case 'receiver': {
         const key = flow.call.calleeName ?? '';
         const methods = file.outline?.properties.methods.get(key);
         for (const method of methods ?? []) this.#asThis(method, file);
-        this.isEscaped ||= !methods && !flow.call.isSettled && GIVES_ITS_OBJECT.test(key);
+        this.isStored ||= !methods && !flow.call.isSettled && GIVES_ITS_OBJECT.test(key);
         return;
       }
       case 'argument':
         this.#intoCall(flow, file, from?.frame ?? null);
         return;
       default:
-        this.isEscaped = true;
+        this.isStored = true;
     }
   }
 
@@ -105,13 +111,14 @@ export class Spread {
     const inner = frame && this.#stack.frames[frame.index - 1];
     const running = inner && callInto(this.#stack, inner) === call ? routineOf(inner) : undefined;
     const routines = running ? [running] : routinesBehind(call, file.outline);
-    this.isEscaped ||= !routines || !argumentAt(call, index);
+    if (!routines || !argumentAt(call, index)) this.unknownCalls.add(call);
+    this.isStored ||= !routines && STORING.test(call.calleeName ?? '');
     for (const { parameters, usesArguments } of routines ?? []) {
       const variable = parameters[index];
       const callee =
         running && inner?.site ? { file: inner.site.written.file, frame: inner } : { file, frame: null };
       if (variable) this.#reach({ variable, ...callee });
-      this.isEscaped ||= usesArguments || (!variable && parameters.includes(null));
+      this.isStored ||= usesArguments || (!variable && parameters.includes(null));
     }
   }
 }

@@ -2,7 +2,10 @@
 import { LIMITS } from '../../limits.js';
 import {
   type Call,
+  chainOf,
+  contains,
   isConstant,
+  type PropertyWrite,
   type Routine,
   thisOwnerOf,
   type Value,
@@ -15,13 +18,15 @@ import { argumentAt } from '../passing.js';
 import type { Frame, Stack } from '../stack.js';
 import { definitionOf, globalNameOf, importOf, rootOf, usesOf, variableOf } from '../values.js';
 import { callInto, progressOf, routineOf, routinesBehind } from './calls.js';
-import { assignmentsReaching } from './progress.js';
+import { assignmentsReaching, isUnchanged } from './progress.js';
 
 /** A variable that a value has been in, with the frame that has it, if that is known. */
 export interface Carrier {
   variable: Variable;
   frame: Frame | null;
   file: SourceFile;
+  /** The expression that read it. */
+  use?: Value;
 }
 
 /** A parameter or a `this` that was filled by a caller that is not on the stack. */
@@ -50,6 +55,8 @@ export interface Origin {
   call: Call | null;
   carriers: readonly Carrier[];
   hidden: HiddenCaller | undefined;
+  /** It was read from the field that it was made for. */
+  isField?: boolean;
 }
 
 /** One run of a function: a frame, a call that the source shows, or with neither any run at all. */
@@ -151,17 +158,19 @@ export class OriginFinder {
     earlier: Trail,
   ): Origin[] {
     const run = activationOf(variable.scope.owner, reader);
-    const carrier = { variable, file: run.file, frame: run.inside ? null : run.frame };
-    const isRepeat = earlier.carriers.some(
-      (one) => one.variable === variable && !one.frame && !carrier.frame,
-    );
+    const carrier = { variable, file: run.file, frame: run.inside ? null : run.frame, use };
     const isOwn = run === reader && use.scope.owner === variable.scope.owner;
-    if (isRepeat && !isOwn && !run.inside) return [];
-    if (!earlier.isPart && !earlier.isAwaited && isConstant(variable) && this.#isRuledOut(carrier)) return [];
+    // Going round a loop or a recursion once more leads to no new origin.
+    if (!run.inside && earlier.carriers.some((one) => one.use === use && one.frame === carrier.frame))
+      return [];
+    const assignments = isOwn ? assignmentsReaching(variable, use.start + 1) : variable.assignments;
+    const isKept =
+      isConstant(variable) ||
+      (isOwn && carrier.frame !== null && isUnchanged(variable, use.start, progressOf(carrier.frame)));
+    if (isKept && !earlier.isPart && !earlier.isAwaited && this.#isRuledOut(carrier)) return [];
 
     const trail = { ...earlier, carriers: [...earlier.carriers, carrier] };
     if (variable.initial.kind === 'import') return [originOf('import', use, run, trail)];
-    const assignments = isOwn ? assignmentsReaching(variable, use.start + 1) : variable.assignments;
     return assignments.flatMap(({ value, scope }) =>
       this.#of(value, scope.owner === variable.scope.owner ? run : { file: run.file, frame: null }, trail),
     );
@@ -225,7 +234,13 @@ export class OriginFinder {
     if (value.key === 'length' || value.key === 'size') return [];
     if (value.key !== null && importOf(value.of)?.name === null)
       return [originOf('import', value, run, trail)];
-    return this.#ofPart(value, value.of, run, trail);
+    const made = valuesOfField(value, run.file).flatMap((one) =>
+      this.#of(one, { file: run.file, frame: null }, trail),
+    );
+    const isOwnField = made.length > 0 && made.every(({ kind, hidden }) => kind === 'made' && !hidden);
+    return isOwnField
+      ? made.map((origin) => ({ ...origin, isField: true }))
+      : this.#ofPart(value, value.of, run, trail);
   }
 
   /** Something that is taken out of `whole`. Whoever passed the whole may have a name for the part. */
@@ -265,6 +280,17 @@ export class OriginFinder {
     const isOwnFunction = called.kind !== 'property' && global === undefined && !importOf(called);
     return [originOf(isPromiseOfOwn || isOwnFunction ? 'unknown' : 'result', value, run, trail)];
   }
+}
+
+/** What `this.key` is given, if only its own class assigns it, and never from a variable. */
+function valuesOfField({ of, key }: Value & { kind: 'property' }, { outline }: SourceFile): Value[] {
+  if (of.kind !== 'name' || of.name !== 'this' || key === null || !outline) return [];
+  const owner = chainOf(of.scope).find(({ kind }) => kind === 'class');
+  const isInClass = ({ start }: PropertyWrite): boolean => owner !== undefined && contains(owner, start);
+  const { fields, writes } = outline.properties;
+  const all = [...(fields.get(key) ?? []).filter(isInClass), ...(writes.get(key) ?? [])];
+  const isNew = ({ value }: PropertyWrite): boolean => /^(object|array|call|primitive)$/.test(value.kind);
+  return all.every((write) => isInClass(write) && isNew(write)) ? all.map(({ value }) => value) : [];
 }
 
 /** What `await new Promise(executor)` gives: nothing, if the executor only waits for a timer. */

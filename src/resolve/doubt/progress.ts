@@ -20,3 +20,11 @@ export function assignmentsReaching(variable: Variable, now: number): Assignment
   );
   return assignments.filter(({ at, scope }) => at >= latestCertain && mayHaveRun(variable, scope, at, now));
 }
+
+/** Whether a variable has at `now` the value that it had at `then`. */
+export function isUnchanged(variable: Variable, then: number, now: number): boolean {
+  return (
+    !variable.writtenElsewhere &&
+    variable.assignments.every(({ at, from }) => (at <= then && from === at) || from > now)
+  );
+}

@@ -4,7 +4,7 @@
  */
 import { LIMITS } from '../../limits.js';
 import type { Declaration } from '../../source/maps/declarations.js';
-import { isConstant, type Value, type Variable } from '../../source/outline/model.js';
+import type { Call, Flow, Value } from '../../source/outline/model.js';
 import { importCalled } from '../callee.js';
 import type { Tracing } from '../inference.js';
 import { handedOver } from '../passing.js';
@@ -20,7 +20,8 @@ import { type Carrier, type HiddenCaller, type Origin, OriginFinder } from './or
 const SCHEDULER =
   /^(listOnTimeout|processImmediate|processTicksAndRejections|runMicrotasks|runInAsyncScope)$/;
 const STREAM = /^(addChunk|flow|writeOrBuffer|doWrite)$/;
-const SCHEDULING = /^(set(Timeout|Interval|Immediate)|nextTick|then|catch|map|forEach)$/;
+/** The functions that take a server's handler. The server makes the handler's arguments. */
+const ROUTING = /^(create(Secure)?Server|get|post|put|patch|delete|all|use)$/;
 const MADE_BY_NODE = /^(IncomingMessage|ServerResponse|(TLS)?Socket|Http2Server(Request|Response))$/;
 
 export class Suspects {
@@ -42,8 +43,8 @@ export class Suspects {
   }
 
   mayHold(frame: Frame, { variable, file }: Declaration): boolean {
-    const isCalled = isConstant(variable) && variable.flows?.some(({ kind }) => kind === 'callee');
-    if (isCalled && !this.#traits.isFunction && variable.initial.kind === 'import') return false;
+    const isOnlyCalled = variable.flows?.every(({ kind }) => kind === 'callee');
+    if (isOnlyCalled && !this.#traits.isFunction) return false;
     const isWaiting = variable.scope.owner === routineOf(frame) && !variable.writtenElsewhere;
     const accounts = this.#subjectOrigins();
     if (isWaiting && accounts.some((origins) => origins.every((one) => this.#isMadeSince(one, frame))))
@@ -69,7 +70,7 @@ export class Suspects {
 
   /** Not so if a module's variable names the subject, as no caller's would win, or if a frame has made it. */
   mayComeFromCaller(): boolean {
-    if (this.#found.some(({ declaration }) => declaration?.variable.scope.kind === 'top')) return false;
+    if (this.#isNamedAtTop()) return false;
     return !this.#subjectOrigins().some((origins) =>
       origins.every(({ kind, hidden }) => kind === 'made' && !hidden),
     );
@@ -79,11 +80,14 @@ export class Suspects {
   #subjectOrigins(): Origin[][] {
     if (this.#accounts) return this.#accounts;
     const { handover } = this.#tracing;
-    const accounts = this.#found.slice(-LIMITS.tracedBindings).map(({ declaration, frame, name }) => {
-      if (declaration) return this.#finder.ofVariable(declaration.variable, declaration.file, frame);
-      const scope = frame.site?.written.scope;
-      return scope && name === 'this' ? this.#ofValue({ kind: 'name', name, scope, start: 0 }, frame) : [];
-    });
+    const atTop = this.#found.filter(isAtTop);
+    const accounts = (atTop.length > 0 ? atTop : this.#found)
+      .slice(-LIMITS.tracedBindings)
+      .map(({ declaration, frame, name }) => {
+        if (declaration) return this.#finder.ofVariable(declaration.variable, declaration.file, frame);
+        const scope = frame.site?.written.scope;
+        return scope && name === 'this' ? this.#ofValue({ kind: 'name', name, scope, start: 0 }, frame) : [];
+      });
     const [innermost] = this.#stack.frames;
     if (accounts.length === 0 && innermost && handover) {
       for (const { argument } of handedOver(innermost, handover))
@@ -102,26 +106,28 @@ export class Suspects {
   /** What Node hands to a callback, and what a module's top level gets from a call, count as made there. */
   #refined(origin: Origin): Origin {
     const { kind, hidden, value, carriers } = origin;
-    if (hidden && this.#isCalledByNode(hidden))
+    if (hidden && this.#hasForeignArguments(hidden))
       return { ...origin, kind: kind === 'given' || kind === 'any' ? 'made' : kind, hidden: undefined };
-    const isAtTop =
+    const isCallAtTop =
       value.kind === 'call' &&
       value.call.scope.kind === 'top' &&
       carriers.at(-1)?.variable.scope.kind === 'top';
-    const isFactory = isAtTop && (kind === 'result' || importCalled(value.call) !== undefined);
+    const isFactory = isCallAtTop && (kind === 'result' || importCalled(value.call) !== undefined);
     return isFactory ? { ...origin, kind: 'result' } : origin;
   }
 
-  #isCalledByNode({ routine, frame }: HiddenCaller): boolean {
+  /** Whether Node or a server made the arguments, so that no variable of the program has them before the call. */
+  #hasForeignArguments({ routine, frame }: HiddenCaller): boolean {
     const { className } = this.#traits;
-    const isListener = usesOf(routine).every(
-      (use) => use.kind === 'argument' && !SCHEDULING.test(use.call.calleeName ?? ''),
-    );
-    if (isListener && MADE_BY_NODE.test(className ?? '')) return true;
+    const takers = usesOf(routine).map((use) => (use.kind === 'argument' ? use.call : undefined));
+    const isHandler = (call: Call | undefined): boolean =>
+      call !== undefined &&
+      (ROUTING.test(call.calleeName ?? '') || (!isScheduling(call) && MADE_BY_NODE.test(className ?? '')));
+    if (takers.length > 0 && takers.every(isHandler)) return true;
     const { nodeCallers = [] } = this.#stack.layout;
     if (frame !== this.#stack.frames.at(-1) || frame.isSuspended || nodeCallers.length === 0) return false;
     if (nodeCallers.some((name) => STREAM.test(name))) return className === 'Buffer';
-    return !SCHEDULER.test(nodeCallers.find((name) => name !== '' && name !== 'bound') ?? 'runMicrotasks');
+    return !SCHEDULER.test(nodeCallers.find((name) => name !== '' && name !== 'bound') ?? '');
   }
 
   #isRuledOut({ variable, frame, file }: Carrier): boolean {
@@ -156,6 +162,7 @@ export class Suspects {
   }
 
   #mayBeSame(a: Origin, b: Origin): boolean {
+    if (this.#isOlder(a, b) || this.#isOlder(b, a)) return false;
     if (a.kind === 'any' || b.kind === 'any' || (isThis(a) && isThis(b))) return true;
     if (a.value === b.value) {
       const isApart = (a.frame && b.frame && a.frame !== b.frame) || (a.call && b.call && a.call !== b.call);
@@ -170,27 +177,44 @@ export class Suspects {
     return (isOpen(a) && isOpen(b)) || this.#mayReach(a, b) || this.#mayReach(b, a);
   }
 
-  /** Whether the object that came from `source` can have come round again through `route`. */
+  /** What a function was called with is older than whatever it has made. */
+  #isOlder(given: Origin, made: Origin): boolean {
+    const isPassedIn = ({ value }: Origin): boolean => value.kind === 'argument' || value.kind === 'name';
+    const isGiven =
+      given.kind === 'given' || (given.kind === 'any' && (isThis(given) || given.value.kind === 'argument'));
+    if (!isGiven || !given.frame || made.kind !== 'made' || isPassedIn(made)) return false;
+    return made.frame === given.frame || this.#isMadeSince(made, given.frame);
+  }
+
+  /**
+   * Whether the object that came from `source` can have come round again through `route`. Once a module's
+   * variable names the subject, the source must show the way, and a function that merely got it does not count.
+   */
   #mayReach(source: Origin, route: Origin): boolean {
     if (route.kind === 'made' || route.kind === 'import') return false;
-    if (source.kind === 'unknown') return route.kind === 'result' && this.#spreadOf(source).isEscaped;
-    // An argument is older than whatever its function has made.
-    const isOlder =
-      route.kind === 'given' &&
-      route.frame &&
-      source.kind === 'made' &&
-      source.value.kind !== 'argument' &&
-      (source.frame === route.frame || this.#isMadeSince(source, route.frame));
-    if (isOlder) return false;
-    const { isEscaped, variables } = this.#spreadOf(source);
-    // Another module of the program can store what it exports.
-    const isShared = source.kind === 'import' && importBehind(source)?.from.startsWith('.') === true;
-    const entry: Variable | undefined = route.kind === 'given' ? route.carriers.at(-1)?.variable : undefined;
-    return isEscaped || (entry !== undefined && variables.has(entry)) || (isShared && !this.#isNamedAtTop());
+    const { variables, unknownCalls, isStored } = this.#spreadOf(source);
+    if (route.value.kind === 'call' && unknownCalls.has(route.value.call)) return true;
+    if (route.kind === 'result') {
+      const receiver = receiverOf(route.value.kind === 'call' ? route.value.call : undefined);
+      return receiver !== undefined && [...unknownCalls].some((call) => receiverOf(call) === receiver);
+    }
+    const parameter = route.kind === 'given' ? route.carriers.at(-1)?.variable : undefined;
+    if (parameter && variables.has(parameter)) return true;
+    const isEscaped = isStored || unknownCalls.size > 0;
+    if (!this.#isNamedAtTop()) {
+      // Another module of the program can store what it exports.
+      return isEscaped || importBehind(source)?.from.startsWith('.') === true;
+    }
+    if (route.value.kind !== 'argument') return isStored;
+    const isCalledHere = (use: Flow): boolean =>
+      use.kind === 'argument'
+        ? unknownCalls.has(use.call) || isScheduling(use.call)
+        : use.kind !== 'exported';
+    return isEscaped && usesOf(route.value.routine).some(isCalledHere);
   }
 
   #isNamedAtTop(): boolean {
-    return this.#found.some(({ declaration }) => declaration?.variable.scope.kind === 'top');
+    return this.#found.some(isAtTop);
   }
 
   #spreadOf(origin: Origin): Spread {
@@ -203,6 +227,20 @@ export class Suspects {
 /** The `this` of a constructor, which is also that of the constructors that it extends. */
 function isThis({ value }: Origin): boolean {
   return value.kind === 'name' && value.name === 'this';
+}
+
+function isAtTop({ declaration }: VariableMatch): boolean {
+  return declaration?.variable.scope.kind === 'top';
+}
+
+/** Whether a call hands values of the program's to the function that it is given. */
+function isScheduling({ calleeName }: Call): boolean {
+  return /^(set(Timeout|Interval|Immediate)|nextTick|then|catch|map|forEach)$/.test(calleeName ?? '');
+}
+
+/** The `a.b` of `a.b.c()`. */
+function receiverOf(call: Call | undefined): string | undefined {
+  return call?.callee?.slice(0, -1).join('.') || undefined;
 }
 
 function calleeNameOf({ value }: Origin): string | null {

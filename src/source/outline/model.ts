@@ -30,6 +30,8 @@ export interface Outline {
 export interface Properties {
   /** Where each is assigned or deleted. */
   writes: Map<string, PropertyWrite[]>;
+  /** The initial values of the fields of classes. */
+  fields: Map<string, PropertyWrite[]>;
   /** The functions that are written as the value of each. */
   methods: Map<string, Routine[]>;
   /** Those that are read other than for a settled call. '' stands for a call under a computed key. */

@@ -21,6 +21,15 @@ export function notePropertyWrite({ current, outline }: ScopeBuilder, target: An
   else append(outline.properties.writes, key, { start: target.start, scope: current, isOnThis, value });
 }
 
+export function noteField(
+  { current, outline }: ScopeBuilder,
+  key: string,
+  start: number,
+  value: Value,
+): void {
+  append(outline.properties.fields, key, { start, scope: current, isOnThis: true, value });
+}
+
 export function noteMethod({ properties }: Outline, routine: Routine): void {
   const key = routine.flow?.kind === 'stored' ? routine.flow.key : undefined;
   if (key !== undefined) append(properties.methods, key, routine);

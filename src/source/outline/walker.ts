@@ -16,7 +16,7 @@ import {
   UNKNOWN,
   UNKNOWN_VALUE,
 } from './nodes.js';
-import { noteCallsOnProperties, noteMethod, notePropertyWrite } from './properties.js';
+import { noteCallsOnProperties, noteField, noteMethod, notePropertyWrite } from './properties.js';
 import { EXPORTED, routineOf, ScopeBuilder } from './scope-builder.js';
 
 type Node = Syntax.AnyNode;
@@ -451,6 +451,7 @@ class Walker {
     this.#flows.routeToKey(value, keyOrSymbol(key, node.computed));
     if (!('kind' in node)) {
       this.#initializer({ start: key.end, end: node.end }, [value]);
+      if (name !== undefined) noteField(this.#scopes, name, key.start, this.#flows.valueOf(value));
     } else if (value.type === 'FunctionExpression') {
       const isAccessor = node.kind === 'get' || node.kind === 'set';
       this.#function(
