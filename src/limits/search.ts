@@ -22,6 +22,8 @@ export const SEARCH_LIMITS = {
   programPathSteps: 6,
   /** A script with this many live closures is parsed to learn which share a scope. Fewer are quicker to read. */
   closuresWorthParsing: 100,
+  /** Parsing this much code takes about as long as reading one closure over a wide scope. */
+  parsedCharsPerRead: 5_000,
   /** From this many variables on, a scope is so slow to copy that a repeat is looked for before it is listed. */
   wideScope: 150,
   /** A scope's first names, by which it is found in the source. All its variables are searched. */

@@ -4,13 +4,15 @@ import { isDependency } from '../../../src/resolve/naming-rule.js';
 import type { Warning } from '../../../src/results.js';
 import { isInternal } from '../../../src/source/autoname-code.js';
 import type { ListedScript } from '../../../src/source/listed-script.js';
+import { outlineRunning } from '../../../src/source/outline/parse.js';
 import { pathOfUrl } from '../../../src/source/source-file.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { ChainOrigin } from '../../injected/closures.js';
 import type { FunctionGroup } from '../../injected/functions.js';
 import { counted } from '../../report/path-text.js';
-import { forEachScript, LiveFunctions } from './live-functions.js';
+import { abridged } from './abridged-script.js';
+import { forEachScript, LiveFunctions, textOf } from './live-functions.js';
 import { groupsToRead } from './shared-scopes.js';
 import { Sites } from './sites.js';
 import { type Inspection, inspectInBatches, internalProperty, stageTimer } from './stage.js';
@@ -128,9 +130,19 @@ export class Closures {
     const closureCount = groups.reduce((sum, group) => sum + functions.group(group).closureCount, 0);
     if (closureCount < LIMITS.closuresWorthParsing) return groups;
 
+    const sizeOf = (group: number): FunctionGroup => functions.group(group);
+    // The program's scripts are parsed whole in any case, to find the declarations of their variables.
+    if (!isProgramScript(listed)) {
+      const whole = await textOf(this.#session, listed);
+      const { text, shown, hidden } = abridged(whole, occurrences, (group) => sizeOf(group).length);
+      const outline = outlineRunning(text);
+      if (outline) {
+        const chosen = groupsToRead({ text, outline, occurrences: shown, sizeOf }, shown);
+        return [...new Set([...chosen, ...hidden.map(({ group }) => group)])];
+      }
+    }
     const { text, outline } = (await this.#session.script(listed.scriptId))?.generated ?? {};
     if (text === undefined || !outline) return groups;
-    const sizeOf = (group: number): FunctionGroup => functions.group(group);
     return [...groupsToRead({ text, outline, occurrences, sizeOf }, wanted)];
   }
 

@@ -26,15 +26,11 @@ export function groupsToRead(script: ScriptFunctions, wanted: readonly Occurrenc
     if (other === undefined || sizeOf(group).length > sizeOf(other).length) byOffset.set(offset, group);
   }
 
-  const isKept = new Map<Scope, boolean>();
   const byScope = new Map<Scope, number[]>();
   for (const { group, offset } of wanted) {
     // A constructor has the text of its class, and is inside the class's scope.
     let scope = scopeAt(outline, text.startsWith('class', offset) ? offset + 1 : offset);
-    for (; scope.parent; scope = scope.parent) {
-      if (!isKept.has(scope)) isKept.set(scope, outlivesItsCall(scope));
-      if (isKept.get(scope)) break;
-    }
+    while (scope.parent && !mayBeKept(scope)) scope = scope.parent;
     const groups = byScope.get(scope);
     if (groups) groups.push(group);
     else byScope.set(scope, [group]);
@@ -50,9 +46,11 @@ export function groupsToRead(script: ScriptFunctions, wanted: readonly Occurrenc
   return chosen;
 }
 
-/** V8 gives a scope a place on the heap only if an inner function uses one of its variables. */
-function outlivesItsCall({ kind, variables }: Scope): boolean {
-  return kind === 'with' || [...(variables?.values() ?? [])].some(({ captured }) => captured);
+/** V8 keeps a scope only if an inner function uses one of its variables, which an abridged script does not show. */
+function mayBeKept({ kind, variables }: Scope): boolean {
+  // A class's only variable is its name, and the methods that could use it are never abridged.
+  if (kind === 'class') return [...(variables?.values() ?? [])].some(({ captured }) => captured);
+  return kind === 'with' || variables !== null;
 }
 
 /** Where the functions start that every live copy of the scope holds. */

@@ -160,7 +160,7 @@ describe.concurrent('with no line', () => {
 });
 
 describe.concurrent('an expression that is no good', () => {
-  test.each([
+  const BAD = [
     ['conn.a.b', 'bad-expression', /threw TypeError: Cannot read/],
     ['(() => { throw { password: 1 }; })()', 'bad-expression', /threw a value \(Object\)/],
     ['missing', 'bad-expression', /missing is not defined in the paused frame, or in any module/],
@@ -169,10 +169,14 @@ describe.concurrent('an expression that is no good', () => {
     ['Object.freeze(conn)', 'side-effects', /--allow-side-effects/],
     ['conn)', 'bad-expression', /not a JavaScript expression/],
     ['', 'bad-expression', /not a JavaScript expression/],
-  ])('`%s` fails, and the program runs on unchanged', async (expression, code, message) => {
+  ];
+
+  test('fails, and the program runs on unchanged', async () => {
     const { atMark, program } = await serving(LAYERS);
-    await expect(atMark(expression, 'deep')).rejects.toMatchObject(failure(code, message));
-    expect(await program.ask('run')).toBe('ran');
+    for (const [expression, code, message] of BAD) {
+      await expect(atMark(expression, 'deep'), expression).rejects.toMatchObject(failure(code, message));
+      expect(await program.ask('run')).toBe('ran');
+    }
     expect(codesOf(only(await atMark('Object.isFrozen(conn) || conn.x || conn', 'deep')))).toEqual([]);
   });
 

@@ -1,4 +1,3 @@
-// @module-tag runtime
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
@@ -8,7 +7,7 @@ import { answers, attached, codesOf, failure, only, serving, written } from '../
 import { markedLine, startInspected } from '../../support/processes.mjs';
 import { proxyTo } from '../../support/proxy.js';
 
-describe('classes of one name', () => {
+describe('classes of one name', { tags: ['runtime'] }, () => {
   test('are all searched in one walk of the heap, and told apart by their lines', async () => {
     const lines = Array.from({ length: 30 }, (_, n) => `const job${n} = new (class Job {})(); // @job${n}`);
     const { main } = written(`

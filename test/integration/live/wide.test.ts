@@ -227,13 +227,13 @@ describe('instances', () => {
       class Session {}
       class Guest extends Session {}
       const current = new Session(), admins = [new Guest()];
-      const sessions = new Map(Array.from({ length: 99998 }, (_, index) => ['s' + index, new Session()]));
+      const sessions = new Map(Array.from({ length: 2998 }, (_, index) => ['s' + index, new Session()]));
       new Session();
       serve({ keep: () => [current, admins, sessions] });`);
     const report = await target.lookup({ instancesOf: 'Session' }, { limit: 4 });
-    expect(report.total).toBe(100_000);
+    expect(report.total).toBe(3000);
     expect(report.groups).toEqual([
-      { holder: 'sessions.get(...)', count: 99_998 },
+      { holder: 'sessions.get(...)', count: 2998 },
       { holder: 'admins[...]', count: 1 },
       { holder: 'current', count: 1 },
     ]);
@@ -243,7 +243,7 @@ describe('instances', () => {
       expect.stringMatching(/^sessions\.get\("s\d+"\)$/),
       expect.any(String),
     ]);
-    expect(report.warnings).toEqual([{ code: 'limit', message: expect.stringContaining('4 of 100,000') }]);
+    expect(report.warnings).toEqual([{ code: 'limit', message: expect.stringContaining('4 of 3,000') }]);
   });
 
   test('of a leak of closures are each found', async () => {

@@ -39,3 +39,17 @@ test('a program that spins is paused anew for each of 100 look-ups', async () =>
     expect([only(report).name, report.pausedMs > 0]).toEqual(['urgent', true]);
   }
 });
+
+test('100,000 instances are all counted and grouped', async () => {
+  const { target } = await serving(`
+    class Session {}
+    const current = new Session();
+    const sessions = new Map(Array.from({ length: 99999 }, (_, index) => ['s' + index, new Session()]));
+    serve({ keep: () => [current, sessions] });`);
+  const report = await target.lookup({ instancesOf: 'Session' }, { limit: 1 });
+  expect([report.total, answers(report)]).toEqual([100_000, ['current']]);
+  expect(report.groups).toEqual([
+    { holder: 'sessions.get(...)', count: 99_999 },
+    { holder: 'current', count: 1 },
+  ]);
+});
