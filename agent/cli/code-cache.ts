@@ -4,7 +4,7 @@
  *
  * The cache is a file in autoname's own folder, so only somebody who could change the code can change the cache.
  */
-import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import Module, { createRequire, isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { constants, Script } from 'node:vm';
@@ -54,8 +54,12 @@ function writeEntries(cacheFile: string, entries: Map<string, Entry>): void {
     ...[...entries.values()].map(({ code }) => code),
   ]);
   const draft = `${cacheFile}.${process.pid}`;
-  writeFileSync(draft, Buffer.concat([Buffer.from(`${crc32(rest)}\n`), rest]), { mode: 0o644 });
-  renameSync(draft, cacheFile);
+  try {
+    writeFileSync(draft, Buffer.concat([Buffer.from(`${crc32(rest)}\n`), rest]), { mode: 0o644 });
+    renameSync(draft, cacheFile);
+  } finally {
+    rmSync(draft, { force: true });
+  }
 }
 
 /** Loads CommonJS modules as Node does, and into Node's `require.cache`, but with cached code. */

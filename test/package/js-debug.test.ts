@@ -56,7 +56,7 @@ async function stoppedInUse({ program, editor }) {
 
 const NO_WORKERS = ['--permission', '--allow-inspector', '--allow-fs-read=*'];
 
-describe.concurrent('nameOf under VS Code', { timeout: 25_000 }, () => {
+describe.concurrent('nameOf under VS Code', () => {
   test.each([
     ['attached directly', () => ({})],
     ['where workers are forbidden', () => ({ executable: nodeOf(24), flags: NO_WORKERS })],
@@ -87,6 +87,17 @@ describe.concurrent('nameOf under VS Code', { timeout: 25_000 }, () => {
     expect(stopsIn(editor)).toEqual([]);
   });
 
+  test('is shown as a pause without smartStep, and Continue clears one that is over', async () => {
+    const { program, editor } = await attachedTo({ smartStep: false });
+    expect(await program.ask('name')).toBe(NAMES);
+    editor.adapter.child.kill('SIGSTOP');
+    expect(await program.ask('name')).toBe(NAMES);
+    editor.adapter.child.kill('SIGCONT');
+    await outwaitAdapter();
+    const { threadId } = stopsIn(editor).at(-1);
+    expect(await editor.request('continue', { threadId })).toEqual({ allThreadsContinued: false });
+  });
+
   test('leaves a breakpoint on the next line in force', async () => {
     const debugging = await attachedTo({ breaksAt: 'use' });
     const { evaluate, resume } = await stoppedInUse(debugging);
@@ -97,7 +108,7 @@ describe.concurrent('nameOf under VS Code', { timeout: 25_000 }, () => {
   });
 });
 
-describe.concurrent('$name in VS Code', { timeout: 25_000 }, () => {
+describe.concurrent('$name in VS Code', () => {
   test.each([
     ['through the relay', { isRelayed: true }],
     ['with autoname/register', { flags: ['--require', join(root, 'dist/src/register.js')] }],

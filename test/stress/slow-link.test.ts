@@ -13,25 +13,29 @@ const BOXES = `
 
 const startBoxes = () => startInspected([written(BOXES).main]);
 
-test('a slow link gives the same answer', async () => {
+test.concurrent('a slow link gives the same answer', async () => {
   const program = await startTicking();
   const proxy = await proxyTo(program.url, () => delay(15));
   expect(await lookUpOnce(proxy.url)).toBe('job');
   await expectUnharmed(program);
 });
 
-test('a distant target has its closures and private fields read many at a time', LONG, async () => {
-  const proxy = await proxyTo((await startBoxes()).url, () => {}, { lagMs: 20 });
-  const target = await attached({ url: proxy.url });
-  const report = await target.lookup({ instancesOf: 'Pool' }, { timeoutMs: 120_000 });
-  expect([only(report).paths, report.warnings]).toEqual([['boxes[1999].#it'], []]);
+test.concurrent(
+  'a distant target has its closures and private fields read many at a time',
+  LONG,
+  async () => {
+    const proxy = await proxyTo((await startBoxes()).url, () => {}, { lagMs: 20 });
+    const target = await attached({ url: proxy.url });
+    const report = await target.lookup({ instancesOf: 'Pool' }, { timeoutMs: 120_000 });
+    expect([only(report).paths, report.warnings]).toEqual([['boxes[1999].#it'], []]);
 
-  // Each batch ends with the release of its handles.
-  const count = (name) => proxy.methods.filter((method) => method === name).length;
-  expect(count('Runtime.getProperties') / count('Runtime.releaseObjectGroup')).toBeGreaterThan(5);
-});
+    // Each batch ends with the release of its handles.
+    const count = (name) => proxy.methods.filter((method) => method === name).length;
+    expect(count('Runtime.getProperties') / count('Runtime.releaseObjectGroup')).toBeGreaterThan(5);
+  },
+);
 
-test('a longer time-out gives the search longer', LONG, async () => {
+test.concurrent('a longer time-out gives the search longer', LONG, async () => {
   let holdUp: Promise<void> | undefined;
   const proxy = await proxyTo((await startBoxes()).url, (step) => {
     // Longer than a stage of the search may take by default.

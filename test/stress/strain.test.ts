@@ -16,77 +16,12 @@ import {
   start,
   startReady,
 } from '../support/processes.mjs';
+import { runBody } from '../support/programs.js';
 
 const ANY_PORT = '--inspect-port=0';
 
-test.each([
-  ['a variable', 'given', {}],
-  ['an expression', '[given][0]', {}],
-  ['a condition', 'given', { if: 'given' }],
-])('the resume is sent with no reply to wait for (%s)', async (_, expression, options) => {
-  const upstream = await openUpstream((await startTicking()).url);
-  const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
-  onCleanUp(() => server.close());
-  server.on('connection', (client) => {
-    // From the pause on, the client hears nothing until it has sent the resume.
-    let withheld: string[] | undefined;
-    upstream.socket.on('message', (data) => {
-      if (withheld) return withheld.push(`${data}`);
-      client.send(`${data}`);
-      if (data.includes('"method":"Debugger.paused"')) withheld = [];
-    });
-    client.on('message', (data) => {
-      upstream.socket.send(`${data}`);
-      if (!data.includes('"Debugger.resume"')) return;
-      for (const message of withheld ?? []) client.send(message);
-      withheld = undefined;
-    });
-  });
-  await once(server, 'listening');
-  const target = await attached({ url: `ws://127.0.0.1:${server.address().port}/` });
-  expect(only(await target.lookup({ expression }, { at: AT, ...options })).name).toBe('job');
-});
-
-test("no timer is set or cleared in the middle of the program's code, which may be Node's timers", async () => {
-  const { atMark, program } = await serving(`
-    const timers = require('node:timers'), calls = [], mine = {};
-    let isRunning = false;
-    for (const name of ['setTimeout', 'clearTimeout']) {
-      const original = timers[name];
-      timers[name] = (...args) => (calls.push(isRunning), original(...args));
-    }
-    function use(given) {
-      isRunning = true;
-      isRunning = !given; // @use
-    }
-    serve({ run: () => use(mine), calls: () => [...new Set(calls)] });`);
-  expect(only(await atMark('given', 'use')).name).toBe('mine');
-  expect(await program.ask('calls')).toBe('false');
-});
-
-test('concurrent look-ups on one connection each get their own answer', async () => {
-  const program = await startTicking();
-  const target = await attached({ url: program.url });
-  const kinds = [
-    [{ expression: 'given' }, { at: AT }, 'job'],
-    [{ expression: '[given][0]' }, { at: AT, inner: true, if: 'made.length % 3 === 0' }, 'given'],
-    [{ expression: 'made' }, {}, 'made'],
-    [{ expression: 'missing' }, { at: AT }, 'bad-expression'],
-    [{ expression: 'given' }, { at: AT, if: 'false', timeoutMs: 2000 }, 'timeout'],
-    [{ expression: 'timer' }, { deep: true }, 'timer'],
-  ];
-  const all = [...kinds, ...kinds];
-  const outcomes = all.map(([subject, options]) =>
-    target.lookup(subject, options).then(
-      (report) => only(report).name,
-      ({ code }) => code,
-    ),
-  );
-  expect(await Promise.all(outcomes)).toEqual(all.map(([, , expected]) => expected));
-  await expectUnharmed(program);
-});
-
-test('500 cycles of attach, look-up and close grow neither side', LONG, async () => {
+// The longest tests come first, so that the others run beside them.
+test.concurrent('500 cycles of attach, look-up and close grow neither side', LONG, async () => {
   const program = await startReady([ANY_PORT, '--expose-gc', fixture('serve-only.cjs')]);
   const heapUsed = '(gc(), gc(), process.memoryUsage().heapUsed)';
   const cycles = (count) => `for (let n = 0; n < ${count}; n++) {
@@ -116,7 +51,7 @@ test('500 cycles of attach, look-up and close grow neither side', LONG, async ()
   expect(await portsOf(program.pid)).toEqual([]);
 });
 
-test('a server under load loses no request through 200 look-ups', LONG, async () => {
+test.concurrent('a server under load loses no request through 200 look-ups', LONG, async () => {
   const express = fixture('servers/express.cjs');
   const server = await startReady([ANY_PORT, express]);
   const load = await startReady([fixture('load.cjs'), server.ready]);
@@ -129,9 +64,91 @@ test('a server under load loses no request through 200 look-ups', LONG, async ()
   const { answered, failed } = JSON.parse(await load.ask('report'));
   expect(answered).toBeGreaterThanOrEqual(200);
   expect(failed).toBe(0);
+  await load.stop();
 });
 
-describe('an odd but ordinary target', () => {
+test.concurrent("the helpers' cache of scripts is bounded", async () => {
+  const { printed } = await runBody(
+    'cjs',
+    `
+    const fill = (from) => { for (let n = from; n < from + 2500; n++) new Function('nameOf', 'const v = {}; nameOf(v); //' + n + ' '.repeat(2000))(nameOf); };
+    const heap = () => new Promise((resolve) => setTimeout(() => { gc(); gc(); resolve(process.memoryUsage().heapUsed); }));
+    (async () => { fill(0); const before = await heap(); fill(2500); fill(5000); out(await heap() - before); })();`,
+    { flags: ['--expose-gc', '--no-compilation-cache'] },
+  );
+  expect(printed[0]).toBeLessThan(5e6);
+});
+
+test.concurrent.each([
+  ['a variable', 'given', {}],
+  ['an expression', '[given][0]', {}],
+  ['a condition', 'given', { if: 'given' }],
+])('the resume is sent with no reply to wait for (%s)', async (_, expression, options) => {
+  const upstream = await openUpstream((await startTicking()).url);
+  const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
+  onCleanUp(() => server.close());
+  server.on('connection', (client) => {
+    // From the pause on, the client hears nothing until it has sent the resume.
+    let withheld: string[] | undefined;
+    upstream.socket.on('message', (data) => {
+      if (withheld) return withheld.push(`${data}`);
+      client.send(`${data}`);
+      if (data.includes('"method":"Debugger.paused"')) withheld = [];
+    });
+    client.on('message', (data) => {
+      upstream.socket.send(`${data}`);
+      if (!data.includes('"Debugger.resume"')) return;
+      for (const message of withheld ?? []) client.send(message);
+      withheld = undefined;
+    });
+  });
+  await once(server, 'listening');
+  const target = await attached({ url: `ws://127.0.0.1:${server.address().port}/` });
+  expect(only(await target.lookup({ expression }, { at: AT, ...options })).name).toBe('job');
+});
+
+test.concurrent("no timer is set or cleared in the middle of the program's code, which may be Node's timers", {
+  tags: ['runtime'],
+}, async () => {
+  const { atMark, program } = await serving(`
+    const timers = require('node:timers'), calls = [], mine = {};
+    let isRunning = false;
+    for (const name of ['setTimeout', 'clearTimeout']) {
+      const original = timers[name];
+      timers[name] = (...args) => (calls.push(isRunning), original(...args));
+    }
+    function use(given) {
+      isRunning = true;
+      isRunning = !given; // @use
+    }
+    serve({ run: () => use(mine), calls: () => [...new Set(calls)] });`);
+  expect(only(await atMark('given', 'use')).name).toBe('mine');
+  expect(await program.ask('calls')).toBe('false');
+});
+
+test.concurrent('concurrent look-ups on one connection each get their own answer', async () => {
+  const program = await startTicking();
+  const target = await attached({ url: program.url });
+  const kinds = [
+    [{ expression: 'given' }, { at: AT }, 'job'],
+    [{ expression: '[given][0]' }, { at: AT, inner: true, if: 'made.length % 3 === 0' }, 'given'],
+    [{ expression: 'made' }, {}, 'made'],
+    [{ expression: 'missing' }, { at: AT }, 'bad-expression'],
+    [{ expression: 'given' }, { at: AT, if: 'false', timeoutMs: 2000 }, 'timeout'],
+    [{ expression: 'timer' }, { deep: true }, 'timer'],
+  ];
+  const all = [...kinds, ...kinds];
+  const outcomes = all.map(([subject, options]) =>
+    target.lookup(subject, options).then(
+      (report) => only(report).name,
+      ({ code }) => code,
+    ),
+  );
+  expect(await Promise.all(outcomes)).toEqual(all.map(([, , expected]) => expected));
+  await expectUnharmed(program);
+});
+
+describe.concurrent('an odd but ordinary target', () => {
   const USE = `
     class Pool {}
     const pools = new Map([['a', new Pool()]]), mine = {};
@@ -150,7 +167,7 @@ describe('an odd but ordinary target', () => {
     ['has frozen them', ['--frozen-intrinsics'], 'Object.freeze(globalThis);'],
     ['forbids eval', ['--disallow-code-generation-from-strings'], ''],
     ['has a Node from before process.getBuiltinModule', [], 'delete process.getBuiltinModule;'],
-  ])('that %s', async (_, flags, change) => {
+  ])('that %s', { tags: ['runtime'] }, async (_, flags, change) => {
     const { target, atMark } = await serving(
       `${USE} serve({ run: () => use(mine), keep: () => pools }); ${change}`,
       flags,
@@ -222,18 +239,18 @@ describe('an odd but ordinary target', () => {
   });
 });
 
-test(
-  'look-ups with no line, on one connection and on two, never freeze a program that is busy now and then',
-  LONG,
-  async () => {
-    const { program, target } = await serving(`globalThis.kept = {};
+test.concurrent('look-ups with no line, on one connection and on two, never freeze a program that is busy now and then', {
+  ...LONG,
+  tags: ['runtime'],
+}, async () => {
+  const { program, target } = await serving(`globalThis.kept = {};
     setInterval(() => { for (const end = performance.now() + 3; performance.now() < end; ); }, 6);
     serve();`);
-    const repeat = async (attachment) => {
-      for (let count = 0; count < 60; count++)
-        expect(only(await attachment.lookup({ expression: 'globalThis.kept' })).name).toBe('kept');
-    };
-    await Promise.all([target, target, await attached({ url: program.url })].map(repeat));
-    expect(await program.ask('1 + 1')).toBe('2');
-  },
-);
+  const repeat = async (attachment) => {
+    for (let count = 0; count < 60; count++)
+      expect(only(await attachment.lookup({ expression: 'globalThis.kept' })).name).toBe('kept');
+  };
+  await Promise.all([target, target, await attached({ url: program.url })].map(repeat));
+  expect(await program.ask('1 + 1')).toBe('2');
+  await program.stop();
+});

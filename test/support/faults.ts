@@ -58,11 +58,6 @@ export async function stepsOfWideSearch() {
   return steps.filter((step) => /^Runtime\.(?!getIsolateId)/.test(step));
 }
 
-/** The numbers of the steps of `AT_LINE`. */
-export async function allSteps() {
-  return (await stepsAtLine()).map((_, index) => index + 1);
-}
-
 /** A look-up that times out before it gets to its step is tried again, with more time. */
 const ATTEMPTS = 5;
 
@@ -117,7 +112,7 @@ export async function expectUnharmed(program) {
 }
 
 /** Runs `work` on each item, a few at a time. */
-export async function inBatches(items, size, work) {
+async function inBatches(items, size, work) {
   const left = [...items];
   await Promise.all(
     Array.from({ length: size }, async () => {

@@ -1,6 +1,8 @@
-import { describe, expect, test } from 'vitest';
+// @module-tag runtime
+import { describe, expect, test, vi } from 'vitest';
 import { attached, failure, namesIn, only, otherDebugger, serving, written } from '../../support/agent.js';
 import { SOON } from '../../support/connections.js';
+import { LONG } from '../../support/faults.js';
 import { run, startInspected } from '../../support/processes.mjs';
 
 const PROGRAM = `
@@ -40,7 +42,7 @@ async function pausedByOther(served, mark, command = 'run') {
   return { ...other, ran, isPaused, breakpointId };
 }
 
-describe("another debugger's pause", () => {
+describe.concurrent("another debugger's pause", () => {
   test('gives the answer and is left as it was, with its breakpoint', async () => {
     const served = await serving(PROGRAM);
     const other = await pausedByOther(served, 'before');
@@ -83,7 +85,8 @@ describe("another debugger's pause", () => {
     expect(only(await served.target.lookup({ expression: 'given' })).name).toBe('given');
     await other.send('Debugger.resume');
     await other.ran;
-    await expect.poll(() => served.program.ask('(gc(), typeof tracked.deref())'), SOON).toBe('undefined');
+    const kept = () => served.program.ask('(gc(), typeof tracked.deref())');
+    await vi.waitFor(async () => expect(await kept()).toBe('undefined'), SOON);
   });
 
   test('ends when that debugger leaves, though we still wait for a line', async () => {
@@ -111,18 +114,22 @@ describe("another debugger's pause", () => {
   });
 });
 
-test('two autonames that wait for neighbouring lines, again and again, each get every answer', async () => {
-  const { program, target, at } = await serving(
-    `${PROGRAM.replace('debugger;', '')} setInterval(() => before(primary) && use(primary), 5);`,
-  );
-  const repeat = async (attachment, expression, mark) => {
-    for (let count = 0; count < 40; count++)
-      expect(only(await attachment.lookup({ expression }, { at: at(mark) })).name).toBe('primary');
-  };
-  const second = await attached({ url: program.url });
-  await Promise.all([repeat(target, 'given', 'before'), repeat(second, 'late', 'use')]);
-  expect(await program.ask('run')).toBe('ran');
-});
+test.concurrent(
+  'two autonames that wait for neighbouring lines, again and again, each get every answer',
+  LONG,
+  async () => {
+    const { program, target, at } = await serving(
+      `${PROGRAM.replace('debugger;', '')} setInterval(() => before(primary) && use(primary), 5);`,
+    );
+    const repeat = async (attachment, expression, mark) => {
+      for (let count = 0; count < 40; count++)
+        expect(only(await attachment.lookup({ expression }, { at: at(mark) })).name).toBe('primary');
+    };
+    const second = await attached({ url: program.url });
+    await Promise.all([repeat(target, 'given', 'before'), repeat(second, 'late', 'use')]);
+    expect(await program.ask('run')).toBe('ran');
+  },
+);
 
 function withResolvers() {
   let resolve: (value: unknown) => void;
@@ -132,7 +139,7 @@ function withResolvers() {
   return { promise, resolve };
 }
 
-test('our own pause is ended though another debugger listens, and an idle program is not paused', async () => {
+test.concurrent('our own pause is ended though another debugger listens, and an idle program is not paused', async () => {
   const { atMark, program, target } = await serving(PROGRAM);
   const other = await otherDebugger(program.url);
   await other.send('Debugger.enable');
@@ -142,7 +149,7 @@ test('our own pause is ended though another debugger listens, and an idle progra
   expect(await program.ask('run')).toBe('ran');
 });
 
-test('a pause that another debugger has asked of an idle program is theirs to end', async () => {
+test.concurrent('a pause that another debugger has asked of an idle program is theirs to end', async () => {
   const { program, target } = await serving(PROGRAM);
   const other = await otherDebugger(program.url);
   await other.send('Debugger.enable');
@@ -153,7 +160,7 @@ test('a pause that another debugger has asked of an idle program is theirs to en
   expect(only(await looking).name).toBe('primary');
 });
 
-describe('a `debugger;` statement', () => {
+describe.concurrent('a `debugger;` statement', () => {
   test('just before our line is not taken for it', async () => {
     const { atMark } = await serving(PROGRAM);
     expect(namesIn(only(await atMark('conn', 'use', { command: 'use' })))).toEqual([
@@ -177,7 +184,7 @@ describe('a `debugger;` statement', () => {
   });
 });
 
-describe('a look-up inside the program', () => {
+describe.concurrent('a look-up inside the program', () => {
   test.each([[[]], [['Debugger.enable']]])(
     'does not stop it while an outside client is connected %j',
     async (commands) => {
@@ -200,7 +207,7 @@ describe('a look-up inside the program', () => {
     );
   });
 
-  test('keeps its answer while look-ups from outside come and go', async () => {
+  test('keeps its answer while look-ups from outside come and go', LONG, async () => {
     const { target, at, program } = await serving(`${PROGRAM}
       globalThis.answers = new Set();
       setInterval(() => before(primary) && answers.add(nameOf(primary)), 20);`);
@@ -214,6 +221,7 @@ describe('a look-up inside the program', () => {
       repeat(second, 'globalThis.answers'),
     ]);
     expect(await program.ask('[...answers]')).toBe('primary');
+    await program.stop();
   });
 
   test('in a worker does not stop it while an outside client is attached to that worker', async () => {
@@ -230,7 +238,7 @@ describe('a look-up inside the program', () => {
   });
 });
 
-describe("the caller's own client", () => {
+describe.concurrent("the caller's own client", () => {
   const borrowing = async () => {
     const source = written(PROGRAM);
     const program = await startInspected([source.main]);
@@ -289,7 +297,7 @@ describe("the caller's own client", () => {
   });
 });
 
-test('a program that attaches to itself is refused', async () => {
+test.concurrent('a program that attaches to itself is refused', async () => {
   const { folder } = written('');
   const code =
     "require('autoname/agent').attach({ pid: process.pid }).catch(({ code }) => console.log(code))";

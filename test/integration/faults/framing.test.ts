@@ -1,3 +1,4 @@
+// @module-tag runtime
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -43,20 +44,20 @@ const TEXTS = [0, 65_400].flatMap((from) =>
 );
 const lengthOf = (text) => ({ expression: `'${text}'.length` });
 
-test('a look-up through a tunnel that cuts its messages leaves the target whole', async () => {
+test.concurrent('a look-up through a tunnel that cuts its messages leaves the target whole', async () => {
   const program = await startTicking();
   expect(await lookUpOnce(await tunnelTo(program.url))).toBe('job');
   await expectUnharmed(program);
 });
 
-test('a command of any length gets through such a tunnel', async () => {
+test.concurrent('a command of any length gets through such a tunnel', async () => {
   const target = await attached({ url: await tunnelTo((await startTicking()).url) });
   for (const text of TEXTS) {
     expect((await target.send('Runtime.evaluate', lengthOf(text))).result.value).toBe(text.length);
   }
 });
 
-test("so does a debugger's, from the relay", async () => {
+test.concurrent("so does a debugger's, from the relay", async () => {
   const { socket, close } = await openUpstream(await tunnelTo((await startTicking()).url));
   onCleanUp(close);
   const lost = once(socket, 'close').then(() => ['{}']);
@@ -68,7 +69,7 @@ test("so does a debugger's, from the relay", async () => {
   }
 });
 
-test('a large batch of commands waits for the one before it, but not for ever', async () => {
+test.concurrent('a large batch of commands waits for the one before it, but not for ever', async () => {
   const writeQueue = new WriteQueue();
   const order = [];
   const isRead = await writeQueue.turn();

@@ -10,7 +10,7 @@ const hasFlag = (flag) => process.allowedNodeEnvironmentFlags.has(flag);
 const PERMISSION = [hasFlag('--permission') ? '--permission' : '--experimental-permission', '--no-warnings'];
 const READS_ALL = '--allow-fs-read=*';
 
-test('where the inspector is forbidden, identity helpers say why, and details still prints', async () => {
+test.concurrent('where the inspector is forbidden, identity helpers say why, and details still prints', async () => {
   const cwd = project({
     'main.cjs': `const { nameOf, details, AutonameError } = require(${JSON.stringify(root)}), mine = 1;
       try { nameOf(mine); } catch (error) { console.log(error instanceof AutonameError, error.code, error.message); }
@@ -53,7 +53,7 @@ async function expectHelpersToWork(flags, prelude = '') {
   expect(result.value).toBe('primary');
 }
 
-test('the helpers work beside an outside debugger in a program that cannot start a thread', () =>
+test.concurrent('the helpers work beside an outside debugger in a program that cannot start a thread', () =>
   expectHelpersToWork(
     [],
     "require('node:worker_threads').Worker = class { constructor() { throw new Error('no'); } };",

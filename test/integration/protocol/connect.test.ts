@@ -9,7 +9,7 @@ import { Deadline } from '../../../dist/agent/protocol/deadline.js';
 import { connected, evaluate, freePort, listening, obedient } from '../../support/connections.js';
 import { onCleanUp, start, startInspected, startReady } from '../../support/processes.mjs';
 
-describe('by port and by URL', () => {
+describe.concurrent('by port and by URL', () => {
   test('reaches the program, and leaves its inspector open and our DNS order alone', async () => {
     const order = getDefaultResultOrder();
     const { pid, port, url } = await startInspected([obedient]);
@@ -31,28 +31,33 @@ describe('by port and by URL', () => {
     }
   });
 
-  test("takes a large reply, and passes on a refusal in the target's words", async () => {
-    const { channel } = await connected({ url: (await startInspected([obedient])).url });
-    expect(((await evaluate(channel, '"x".repeat(110e6)')) as string).length).toBe(110e6);
-    await expect(channel.send('Runtime.getProperties', { objectId: 'x' })).rejects.toMatchObject({
-      code: 'protocol-error',
-      cause: { message: 'Invalid remote object id' },
-    });
-  });
+  test.each(['--inspect-brk', '--inspect-wait'])(
+    'does not start a program under %s',
+    { tags: ['runtime'] },
+    async (flag) => {
+      const program = start([`${flag}=127.0.0.1:0`, obedient]);
+      const [url] = await program.waitFor(/ws:\S+(?=\n)/, 'stderr');
+      await (await connected({ url })).close();
+      const { channel, waitsForDebugger } = await connected({ url });
+      expect(waitsForDebugger).toBe(true);
+      expect(program.output.stdout).toBe('');
+      await channel.send('Runtime.runIfWaitingForDebugger');
+      await program.waitFor(/ready/);
+    },
+  );
+});
 
-  test.each(['--inspect-brk', '--inspect-wait'])('does not start a program under %s', async (flag) => {
-    const program = start([`${flag}=127.0.0.1:0`, obedient]);
-    const [url] = await program.waitFor(/ws:\S+(?=\n)/, 'stderr');
-    await (await connected({ url })).close();
-    const { channel, waitsForDebugger } = await connected({ url });
-    expect(waitsForDebugger).toBe(true);
-    expect(program.output.stdout).toBe('');
-    await channel.send('Runtime.runIfWaitingForDebugger');
-    await program.waitFor(/ready/);
+// This one keeps the test's process busy, so nothing runs beside it.
+test("a connection takes a large reply, and passes on a refusal in the target's words", async () => {
+  const { channel } = await connected({ url: (await startInspected([obedient])).url });
+  expect(((await evaluate(channel, '"x".repeat(110e6)')) as string).length).toBe(110e6);
+  await expect(channel.send('Runtime.getProperties', { objectId: 'x' })).rejects.toMatchObject({
+    code: 'protocol-error',
+    cause: { message: 'Invalid remote object id' },
   });
 });
 
-describe('a program that ends', () => {
+describe.concurrent('a program that ends', { tags: ['runtime'] }, () => {
   test('is not kept from exiting', async () => {
     const program = await startInspected([obedient]);
     const { channel } = await connected({ url: program.url });
@@ -92,7 +97,7 @@ describe('a program that ends', () => {
   });
 });
 
-describe('bad input', () => {
+describe.concurrent('bad input', () => {
   test.each([{}, { port: 0 }, { port: '1' }, { pid: -1 }, { pid: 0 }, { url: 'http://x' }, { client: {} }])(
     '%j is a TypeError',
     async (target) => {
@@ -167,7 +172,7 @@ describe('bad input', () => {
   });
 });
 
-describe("the caller's client", () => {
+describe.concurrent("the caller's client", () => {
   async function borrowed() {
     const program = await startInspected([obedient]);
     const client = await createRequire(import.meta.url)('chrome-remote-interface')({

@@ -1,3 +1,4 @@
+// @module-tag runtime
 import { expect, test } from 'vitest';
 import { type WorkerThread, watchWorkers } from '../../../dist/agent/protocol/workers.js';
 import { connected, evaluate, obedient } from '../../support/connections.js';

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { namesIn, otherDebugger, written } from '../../support/agent.js';
-import { portsOf } from '../../support/connections.js';
+import { portsOf, SOON } from '../../support/connections.js';
 import {
   autoname,
   command,
@@ -65,7 +65,7 @@ async function inNodeInspect(port, { main, program }, expressions) {
   return printed;
 }
 
-describe('node inspect', () => {
+describe.concurrent('node inspect', { tags: ['runtime'] }, () => {
   const TYPED = ['$name(conn)', '$name(conn, { inner: true })', '$names(conn)'];
   const PRINTED = ["'primary'", "'conn'", "[ 'conn', 'primary' ]"];
 
@@ -85,7 +85,7 @@ describe('node inspect', () => {
   });
 });
 
-describe('the console', () => {
+describe.concurrent('the console', { tags: ['runtime'] }, () => {
   test('answers calls inside larger expressions, and leaves the pause', async () => {
     const { type, send, ran, count } = await pausedThrough(await relayed());
     expect(await type('$name(conn) + "/" + $names(count)')).toBe('primary/count,n');
@@ -98,6 +98,7 @@ describe('the console', () => {
     expect(await type('boxes.map((conn) => $name(conn))')).toMatch(
       /can't be in a function.*autoname\/register/,
     );
+    expect(await type('(() => { let copied = $name(conn); return [copied]; })();')).toEqual(['primary']);
     expect(await type('$name(conn')).toMatch(/^SyntaxError/);
     expect(count('Debugger.resumed')).toBe(0);
     await send('Debugger.resume');
@@ -128,7 +129,9 @@ describe('the console', () => {
   });
 });
 
-test("Autoname.lookup takes the debugger's own ids, and our scripts stay out of its sight", async () => {
+test.concurrent("Autoname.lookup takes the debugger's own ids, and our scripts stay out of its sight", {
+  tags: ['runtime'],
+}, async () => {
   const { evaluate, send, events } = await pausedThrough(await relayed());
   const { objectId } = (await evaluate('conn')).result;
   expect(namesIn(await send('Autoname.lookup', { objectId }))).toEqual(['conn', 'primary']);
@@ -139,7 +142,31 @@ test("Autoname.lookup takes the debugger's own ids, and our scripts stay out of 
   expect(seen.filter((text) => text.startsWith('autoname'))).toEqual([]);
 });
 
-test('several clients are each served as if alone, in order', async () => {
+test.concurrent("a debugger is not told of autoname's pauses, but is of the next real one", {
+  tags: ['runtime'],
+}, async () => {
+  const served = await relayed(`globalThis.shared = {}; ${PROGRAM}
+    globalThis.ownName = () => require('autoname').nameOf(primary);
+    globalThis.spin = () => { for (globalThis.isSpinning = true; isSpinning; ); };`);
+  const { send, next, count, breakAt } = await otherDebugger(served.url);
+  await send('Debugger.enable');
+  expect(await served.program.ask('ownName()')).toBe('primary');
+  const evaluate = async (expression) => (await send('Runtime.evaluate', { expression })).result.value;
+  const spun = served.program.ask('spin()');
+  await vi.waitFor(async () => expect(await evaluate('globalThis.isSpinning')).toBe(true), SOON);
+  expect(await evaluate('$name(shared)')).toBe('shared');
+  await evaluate('isSpinning = false');
+  await spun;
+  expect([count('Debugger.paused'), count('Debugger.resumed')]).toEqual([0, 0]);
+
+  const { breakpointId } = await breakAt(served.at('use'));
+  served.program.ask('run').catch(() => {});
+  expect((await next('Debugger.paused')).hitBreakpoints).toEqual([breakpointId]);
+  await send('Debugger.resume');
+  await next('Debugger.resumed');
+});
+
+test.concurrent('several clients are each served as if alone, in order', async () => {
   const { url } = await relayed(`globalThis.shared = {};${PROGRAM}`);
   const talk = async (tag) => {
     const socket = new WebSocket(url);
@@ -163,7 +190,9 @@ test('several clients are each served as if alone, in order', async () => {
   expect(await Promise.all([talk('a'), talk('b')])).toEqual([expected('a'), expected('b')]);
 });
 
-test('a message that would crash Node 22 is refused by the relay, and the session goes on', async () => {
+test.concurrent('a message that would crash Node 22 is refused by the relay, and the session goes on', {
+  tags: ['runtime'],
+}, async () => {
   const { url, program } = await relayed();
   const socket = new WebSocket(url);
   onCleanUp(() => socket.terminate());
@@ -184,14 +213,14 @@ test('a message that would crash Node 22 is refused by the relay, and the sessio
   expect(await program.ask('run')).toBe('5');
 });
 
-test('a heap snapshot passes through whole', async () => {
+test.concurrent('a heap snapshot passes through whole', async () => {
   const { send, events } = await otherDebugger((await relayed()).url);
   await send('HeapProfiler.takeHeapSnapshot');
   const { snapshot, nodes } = JSON.parse(events.map(({ params }) => params.chunk ?? '').join(''));
   expect(nodes.length).toBe(snapshot.node_count * snapshot.meta.node_fields.length);
 });
 
-test('it is found through the discovery pages, and refuses a web page, a foreign host and a guessed path', async () => {
+test.concurrent('it is found through the discovery pages, and refuses a web page, a foreign host and a guessed path', async () => {
   const { url, port } = await relayed();
   const fetched = async (path, headers) => {
     const [response] = await once(get({ host: '127.0.0.1', port, path, headers }), 'response');
@@ -212,7 +241,7 @@ test('it is found through the discovery pages, and refuses a web page, a foreign
   expect(await refusal(`ws://127.0.0.1:${port}/`)).toBe('404');
 });
 
-describe('the relay ends', () => {
+describe.concurrent('the relay ends', () => {
   test('on Ctrl-C, with the target running and its port closed', async () => {
     const served = await relayed();
     const { ran } = await pausedThrough(served);
@@ -241,7 +270,7 @@ describe('the relay ends', () => {
   });
 });
 
-test('a launched program waits for the debugger that comes through the relay', async () => {
+test.concurrent('a launched program waits for the debugger that comes through the relay', async () => {
   const { main } = written('const first = {}, second = first;\ndebugger;');
   const relay = start([command, 'relay', '--listen', '0', '--', process.execPath, main]);
   const { send, next } = await otherDebugger((await relay.waitFor(/^ws:.*/))[0]);

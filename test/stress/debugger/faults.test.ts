@@ -90,21 +90,20 @@ async function cancelAtEachStep({ subject, options, name }, steps) {
 }
 
 describe('at each step of a look-up at a line', LONG, () => {
-  test.each([
-    ['exit', 0],
-    ['finish', 0],
-    ['crash', 1],
-  ])('the target may %s, and is not kept from it', (line, code) =>
+  const endsBy = (line, code) =>
     withFault({
       fault: tell(line),
       codes: GONE,
       after: async ({ finished }) => expect((await finished).code).toBe(code),
-    }),
-  );
+    });
+
+  test('the target may exit, and is not kept from it', () => endsBy('exit', 0));
+  test('the target may finish, and is not kept from it', { tags: ['runtime'] }, () => endsBy('finish', 0));
+  test('the target may crash, and is not kept from it', () => endsBy('crash', 1));
 
   test('the target may be killed', () => withFault(KILLED));
 
-  test('the target may be stopped, and runs on when it is continued', () =>
+  test('the target may be stopped, and runs on when it is continued', { tags: ['runtime'] }, () =>
     withFault({
       fault({ child, pid }) {
         child.kill('SIGSTOP');
@@ -112,7 +111,8 @@ describe('at each step of a look-up at a line', LONG, () => {
       },
       codes: ['timeout'],
       after: (program) => program.child.kill('SIGCONT') && unharmed(program),
-    }));
+    }),
+  );
 
   test('the target may block in a synchronous call, and runs on when that returns', () =>
     withFault({
