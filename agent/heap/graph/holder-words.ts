@@ -9,6 +9,7 @@ export const HOLDER_WORDS = [
   '<symbol node:module_export>',
   '<symbol owner_symbol>',
   '<symbol>',
+  'Agent',
   'AsyncContextFrame',
   'Listener',
   'Object',

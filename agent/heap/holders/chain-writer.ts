@@ -1,11 +1,12 @@
 import type { Warning } from '../../../src/results.js';
 import type { Chain, ChainStart, ChainStep, Place } from '../../report/chain.js';
+import { isObject } from '../graph/values.js';
 import type { HeapIndex } from '../heap-index.js';
 import type { AuthoredVariable } from '../scopes/declarations.js';
 import type { Variable } from '../scopes/variables.js';
 import type { Meaning, Outline } from './outlines.js';
 import { isLoop, type Token } from './patterns.js';
-import type { Origin } from './starts.js';
+import type { Origin, Starts } from './starts.js';
 
 const NOWHERE: Place = { file: null, line: null };
 
@@ -14,9 +15,12 @@ export class ChainWriter {
   /** Why a name or a line that was written may not be the author's. */
   readonly warnings = new Set<Warning>();
   readonly #index: HeapIndex;
+  readonly #starts: Starts;
+  #filesByExports: Map<number, string> | undefined;
 
-  constructor(index: HeapIndex) {
+  constructor(index: HeapIndex, starts: Starts) {
     this.#index = index;
+    this.#starts = starts;
   }
 
   /** `keyed` has steps to write in place of some of the outline's tokens, by their index. */
@@ -30,10 +34,16 @@ export class ChainWriter {
         // Compiled code reaches an import or an export as a property, as in `store_1.users`.
         const [variable] = origin.variables;
         const key = origin.variables.length === 1 ? keyAt(0) : undefined;
-        const member = variable && key !== undefined ? declarations.member(variable, key) : null;
+        const member =
+          variable && key !== undefined
+            ? (this.#exportOf(origin.value, key) ?? declarations.member(variable, key))
+            : null;
         if (member) return { start: this.#startAt(member), steps: steps.slice(1) };
         return {
-          start: { ...this.#variableOf(origin.variables, origin.holdsObject), kind: 'variable' },
+          start: {
+            ...this.#variableOf(origin.variables, isObject(this.#index.graph, origin.value)),
+            kind: 'variable',
+          },
           steps,
         };
       }
@@ -61,6 +71,21 @@ export class ChainWriter {
       default:
         return { start: this.#rootOf(origin), steps: origin.kind === 'v8' ? withoutEngine(steps) : steps };
     }
+  }
+
+  /** The author's variable that a property stands for, if the object is the exports of a compiled CommonJS file. */
+  #exportOf(object: number, key: string): AuthoredVariable | null {
+    const { graph, declarations } = this.#index;
+    if (!this.#filesByExports) {
+      this.#filesByExports = new Map();
+      for (let start = 0; start < this.#starts.count; start++) {
+        const origin = this.#starts.origin(start);
+        if (origin.kind === 'module-cache')
+          this.#filesByExports.set(graph.property(this.#starts.value(start), 'exports'), origin.file);
+      }
+    }
+    const file = this.#filesByExports.get(object);
+    return file === undefined ? null : declarations.exported(file, key);
   }
 
   #rootOf(

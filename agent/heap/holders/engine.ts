@@ -43,7 +43,7 @@ export class HolderEngine {
     this.#trails = new Trails(this.retention, this.#steps);
     this.#routes = new Routes(this.retention, this.#steps, this.#trails);
     this.#outlines = new Outlines(this.retention, this.#steps, this.#trails);
-    this.#writer = new ChainWriter(index);
+    this.#writer = new ChainWriter(index, this.retention.starts);
   }
 
   /** Why a name or a line in the chains that were given since the last call may not be the author's. */

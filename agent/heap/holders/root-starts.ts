@@ -52,6 +52,7 @@ export class RootStarts {
   readonly #origins = new Map<string, Origin>();
   /** The objects that stand for handles in JavaScript, such as a `net.Socket`. */
   readonly #owners = new Set<number>();
+  readonly #idleSockets = new Set<number>();
 
   constructor({ graph }: HeapIndex, references: References, starts: Starts) {
     this.#graph = graph;
@@ -92,6 +93,7 @@ export class RootStarts {
   #addHandles(wrappers: readonly number[]): void {
     const graph = this.#graph;
     const parsers: number[] = [];
+    if (wrappers.some((wrapper) => graph.name(wrapper) === 'TCP')) this.#findIdleSockets();
     for (const wrapper of wrappers) {
       const className = graph.type(wrapper) === NODE.closure ? '' : graph.name(wrapper);
       if (className === 'process') this.#addProcess(wrapper);
@@ -122,11 +124,23 @@ export class RootStarts {
     const className = graph.name(wrapper);
     if (/ServerWrap$/.test(graph.name(graph.field(wrapper, 'javascript_to_native'))))
       return 'listening server';
+    if (this.#idleSockets.has(subject)) return 'idle keep-alive socket (in agent.freeSockets)';
     if (Object.hasOwn(HANDLE_NAMES, className)) return HANDLE_NAMES[className];
     if (subject !== wrapper) return `open ${className} handle`;
     const isRequest =
       graph.property(wrapper, 'oncomplete') !== NONE || graph.property(wrapper, 'ondone') !== NONE;
     return isRequest ? `pending ${className}` : undefined;
+  }
+
+  /** An `http.Agent` keeps the sockets that no request uses in lists by host. */
+  #findIdleSockets(): void {
+    const graph = this.#graph;
+    for (let node = 0; node < graph.nodeCount; node++) {
+      if (graph.type(node) !== NODE.object || !graph.is(node, 'Agent')) continue;
+      for (const list of graph.targets(graph.property(node, 'freeSockets'), EDGE.property)) {
+        for (const socket of graph.targets(list, EDGE.element)) this.#idleSockets.add(socket);
+      }
+    }
   }
 
   #addProcess(process: number): void {

@@ -4,7 +4,7 @@ import type { Variable } from '../scopes/variables.js';
 /** What a chain starts at. The timers of one callback share one origin, and so do the handles of one kind. */
 export type Origin =
   /** There are several variables where the snapshot does not show which of a block's variables it is. */
-  | { kind: 'variable'; variables: readonly Variable[]; holdsObject?: boolean }
+  | { kind: 'variable'; variables: readonly Variable[]; value: number }
   /** `globalThis` and `process`. */
   | { kind: 'global'; name: string }
   | { kind: 'timer'; name: string; callback: number }

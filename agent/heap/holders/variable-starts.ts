@@ -1,5 +1,5 @@
 import { EDGE, NODE, NONE } from '../graph/heap-graph.js';
-import { isObject, unboxed } from '../graph/values.js';
+import { unboxed } from '../graph/values.js';
 import type { HeapIndex } from '../heap-index.js';
 import type { Scope } from '../scopes/scopes.js';
 import { globalObject, type Variable } from '../scopes/variables.js';
@@ -30,16 +30,12 @@ export function addVariableStarts(index: HeapIndex, references: References, star
         const { name } = variable;
         if (owner === 'hidden') ofNode.set(`${script?.file} ${name}`, value);
         const origin: Origin =
-          owner === 'hidden' ? { kind: 'node', name } : { kind: 'variable', variables: [variable] };
+          owner === 'hidden' ? { kind: 'node', name } : { kind: 'variable', variables: [variable], value };
         claim(origin, slots.take(value, name), context);
       },
       oneOf(possible, value) {
         if (possible.length > 0)
-          claim(
-            { kind: 'variable', variables: possible, holdsObject: isObject(graph, value) },
-            slots.take(value),
-            context,
-          );
+          claim({ kind: 'variable', variables: possible, value }, slots.take(value), context);
       },
     });
   }
@@ -57,6 +53,36 @@ export function addVariableStarts(index: HeapIndex, references: References, star
     });
   }
 
+  // A default export has no variable, and nor has what a CommonJS file gives to `import`. The importer's will do.
+  const esModules = single
+    .filter(({ isEsModule }) => isEsModule)
+    .sort((a, b) => Number(b.owner === 'program') - Number(a.owner === 'program'));
+  for (const { context } of esModules) {
+    const { cells } = new Slots(index, context);
+    variables.forEachIn(context, {
+      variable(variable, value) {
+        if (!variable.imported) return;
+        for (const edge of cells.filter((cell) => graph.target(cell) === value))
+          claim({ kind: 'variable', variables: [variable], value }, edge, context);
+      },
+    });
+  }
+  for (const scope of [
+    ...esModules,
+    ...reloaded.map((context) => ({ ...index.scopes.of(context), context })),
+  ]) {
+    const key = `${scope.script?.file} default export`;
+    const variable: Variable = {
+      name: 'default export',
+      scope: index.scopes.of(scope.context),
+      imported: false,
+      order: 0,
+    };
+    if (!origins.has(key)) origins.set(key, { kind: 'es-module-cache', variable });
+    for (const edge of new Slots(index, scope.context).cells)
+      claim(origins.get(key) as Origin, edge, scope.context);
+  }
+
   const global = globalObject(graph, references.mainRealm);
   starts.add({ kind: 'global', name: 'globalThis' }, global);
   for (const [order, edge] of graph.edges(global, EDGE.property).entries()) {
@@ -64,7 +90,7 @@ export function addVariableStarts(index: HeapIndex, references: References, star
     // V8 lists the functions of an accessor `x` as 'get x' and 'set x'.
     if (step.kind !== 'property' || /^(__proto__$|[gs]et )/.test(step.key)) continue;
     const variable: Variable = { name: step.key, scope: null, imported: false, order };
-    claim({ kind: 'variable', variables: [variable] }, edge, global);
+    claim({ kind: 'variable', variables: [variable], value: graph.target(edge) }, edge, global);
   }
   return ofNode;
 }
@@ -104,6 +130,8 @@ function findSingleScopes(index: HeapIndex, mainRealm: number): { single: Scope[
 
 /** Finds the edge by which a variable of one context holds its value. It leaves the context or a cell. */
 class Slots {
+  /** The edges that leave the cells of an ES module's imports and exports. */
+  readonly cells: number[] = [];
   readonly #index: HeapIndex;
   readonly #byValue = new Map<number, { edge: number; name: string | undefined }[]>();
 
@@ -123,7 +151,7 @@ class Slots {
     for (const array of arrays) {
       const cells = graph.edges(array, EDGE.internal).filter((edge) => graph.edgeSlot(edge) >= 0);
       if (!cells.every((edge) => graph.is(graph.target(edge), 'system / Cell'))) continue;
-      for (const edge of cells) this.#add(edge, undefined);
+      for (const edge of cells) this.cells.push(...this.#add(edge, undefined));
     }
   }
 
@@ -135,12 +163,13 @@ class Slots {
     return at < 0 ? undefined : slots.splice(at, 1)[0]?.edge;
   }
 
-  #add(slot: number, name: string | undefined): void {
+  #add(slot: number, name: string | undefined): number[] {
     const { graph } = this.#index;
     const box = graph.target(slot);
     const value = unboxed(graph, box);
     const edge = value === box ? slot : graph.edges(box).find((inner) => graph.target(inner) === value);
-    if (value === NONE || edge === undefined) return;
+    if (value === NONE || edge === undefined) return [];
     if (!this.#byValue.get(value)?.push({ edge, name })) this.#byValue.set(value, [{ edge, name }]);
+    return [edge];
   }
 }
