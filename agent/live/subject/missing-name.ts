@@ -21,7 +21,7 @@ export async function whyNotDefined(
   }
   const declared = await declarationInSources(session, name);
   if (declared) {
-    return `in the running code, though ${printable(declared)} declares it. A bundler may have inlined it, and V8 keeps only the variables that some function uses. Use --instances, or --at with a line that uses it.`;
+    return `anywhere that we can read, though ${printable(declared)} declares it. A bundler may have inlined it, its source map may not say where it went, or no function may use it, in which case V8 drops it. Use --instances, or --at with a line that uses it.`;
   }
   const [mapWarning] = await mapWarnings(session);
   if (mapWarning) return `under that name in the running code. ${mapWarning.message}`;
@@ -45,7 +45,7 @@ export async function mapWarnings(session: ThreadSession): Promise<Warning[]> {
 async function declarationInSources(session: ThreadSession, name: string): Promise<string | undefined> {
   for (const { map } of await compiledScripts(session)) {
     for (const source of map?.sources ?? []) {
-      const { file } = source;
+      const file = isDependency(source.path) ? null : source.file;
       const variable = file && hasWord(file.text, [name]) && file.outline?.top.variables?.get(name);
       if (file && variable && variable.kind !== 'import' && !map?.isStale(source))
         return `${file.path}:${file.lines.numberOf(variable.start)}`;
