@@ -123,7 +123,11 @@ export class Scripts {
   #read(node: number): Script {
     const graph = this.#graph;
     const name = graph.field(node, 'name');
-    const file = (graph.type(name) === NODE.string && asPath(graph.name(name))) || null;
+    // A name that was joined or sliced from other strings has no text in a snapshot, but V8 labels the script with it.
+    const isIndirect =
+      graph.type(name) === NODE['concatenated string'] || graph.type(name) === NODE['sliced string'];
+    const label = isIndirect ? graph.name(node).replace(/^system \/ Script \/ /, '') : '';
+    const file = asPath(graph.type(name) === NODE.string ? graph.name(name) : label) || null;
     // V8 does not name the fields that hold what the script's closing comments say.
     const notes = graph
       .targets(node, EDGE.hidden)

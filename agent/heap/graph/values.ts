@@ -40,11 +40,15 @@ export function stringValue(graph: HeapGraph, node: number): string | undefined 
   return text.slice(0, RECORDED_CHARS);
 }
 
-/** `text` as V8 writes it: with a space for NUL, and only the low 16 bits of a character beyond U+FFFF. */
+/**
+ * `text` as V8 writes it: with a space for NUL, `???` for U+FFFD and for half a surrogate pair, and only the low
+ * 16 bits of a character beyond U+FFFF.
+ */
 export function asRecorded(text: string): string {
   return text
     .slice(0, RECORDED_CHARS)
     .replaceAll('\0', ' ')
+    .replace(/[\ufffd\p{Surrogate}]/gu, '???')
     .replace(/[\u{10000}-\u{10ffff}]/gu, (wide) => String.fromCharCode(wide.codePointAt(0) as number));
 }
 

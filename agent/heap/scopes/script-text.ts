@@ -13,7 +13,7 @@ export class RecordedText {
 
   private constructor(script: Script, start: string, least: number, most: number) {
     this.#script = script;
-    this.start = start.slice(0, RECORDED_CHARS);
+    this.start = start;
     this.bytes = { least, most };
   }
 
@@ -40,7 +40,7 @@ export class RecordedText {
     const { mapUrl, hash } = this.#script;
     return (
       this.#hasLength(text.length) &&
-      asRecorded(text) === this.start &&
+      this.start.startsWith(asRecorded(text)) &&
       (mapUrl === undefined || text.includes(mapUrl)) &&
       (hash === undefined || createHash('sha256').update(text).digest('hex') === hash)
     );

@@ -110,3 +110,12 @@ test.runIf(process.features.typescript)(
     ]);
   },
 );
+
+test('a script has its lines whatever characters it starts with, and however its name was put together', async () => {
+  const runner = `const file = ['x', __dirname, '/script.js'].join('').slice(1);
+    require('node:vm').compileFunction(require('node:fs').readFileSync(file, 'utf8'), [], { filename: file })();\n`;
+  const file = programOf(`${runner}${WRITE}`, { 'script.js': `// \ufffd \u{1F600} \0 é${PADDING}${BODY}` });
+  expect((await onlyValue(await snapshotOf(file), 'pool')).bindings).toMatchObject([
+    { file: file.replace('app.js', 'script.js'), line: 2 },
+  ]);
+});
