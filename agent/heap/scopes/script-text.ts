@@ -18,7 +18,9 @@ export class RecordedText {
   }
 
   static of(graph: HeapGraph, script: Script): RecordedText | undefined {
-    const source = graph.field(script.node, 'source');
+    const held = graph.field(script.node, 'source');
+    // V8 flattens joined text to compile it, which leaves all of it in the first part.
+    const source = graph.type(held) === NODE['concatenated string'] ? graph.field(held, 'first') : held;
     if (graph.type(source) !== NODE.string) return undefined;
     const start = graph.name(source);
     // V8 15 gives the characters of a string that lies outside its heap a node of their own.

@@ -34,9 +34,16 @@ export function variablesHolding(
     (variable, value) => {
       const known = held.certain.get(value);
       if (known?.includes(variable)) return;
-      const lists = longer.get(known) ?? new Map<AuthoredVariable, AuthoredVariable[]>();
-      const list = lists.get(variable) ?? [...(known ?? []), variable];
-      longer.set(known, lists.set(variable, list));
+      let lists = longer.get(known);
+      if (!lists) {
+        lists = new Map();
+        longer.set(known, lists);
+      }
+      let list = lists.get(variable);
+      if (!list) {
+        list = [...(known ?? []), variable];
+        lists.set(variable, list);
+      }
       held.certain.set(value, list);
     },
   );

@@ -46,11 +46,11 @@ export class Namer {
 
   holdings(nodes: readonly number[], held: Held, inner: boolean): (Path | null)[] {
     const unnamed = this.#unnamed(nodes, held);
-    const patterns = unnamed.length > 0 ? this.#paths.patternsOf(unnamed, inner) : [];
+    const patternOf = unnamed.length > 0 ? this.#paths.patternsAmong(unnamed, inner) : undefined;
     const chosen = new Map<readonly AuthoredVariable[], Path | null>();
     let next = 0;
     return nodes.map((node) => {
-      if (node === unnamed[next]) return patterns[next++] ?? null;
+      if (patternOf && node === unnamed[next]) return patternOf(unnamed[next++] as number);
       const variables = held.certain.get(node);
       if (!variables) return null;
       if (!chosen.has(variables)) {
@@ -63,7 +63,7 @@ export class Namer {
 
   describe(nodes: readonly number[], held: Held, inner = false, classes?: ClassesNamed): ObjectFindings[] {
     const unnamed = this.#unnamed(nodes, held);
-    const found = unnamed.length > 0 ? this.#paths.pathsTo(unnamed, inner) : undefined;
+    const found = unnamed.length > 0 ? this.#paths.pathsTo([...unnamed], inner) : undefined;
     return nodes.map((node) => {
       if (!hasIdentity(this.#index.graph, node)) return this.primitive(node);
       const variables = held.certain.get(node) ?? [];
@@ -102,8 +102,14 @@ export class Namer {
     return this.#knownPaths;
   }
 
-  #unnamed(nodes: readonly number[], held: Held): number[] {
-    return nodes.filter((node) => !held.certain.has(node) && hasIdentity(this.#index.graph, node));
+  /** There may be millions, which a typed array holds in far less memory. */
+  #unnamed(nodes: readonly number[], { certain }: Held): Int32Array {
+    const unnamed = new Int32Array(nodes.length);
+    let count = 0;
+    for (const node of nodes) {
+      if (hasIdentity(this.#index.graph, node) && !certain.has(node)) unnamed[count++] = node;
+    }
+    return unnamed.subarray(0, count);
   }
 
   #objectAt(node: number): Resolution['object'] {

@@ -4,6 +4,7 @@ import type { Warning } from '../../../../src/results.js';
 import { isDependency } from '../../../../src/source/paths.js';
 import type { DeclaredVariable, Path } from '../../../report/findings.js';
 import type { PathStep } from '../../../report/path-text.js';
+import { NONE } from '../../graph/heap-graph.js';
 import type { Script } from '../../graph/scripts.js';
 import type { HeapIndex } from '../../heap-index.js';
 import type { AuthoredVariable } from '../../scopes/declarations.js';
@@ -36,8 +37,8 @@ export class Paths {
     return this.#routes.deadEndOf(node);
   }
 
-  /** For each node, what its shortest path has in common with its siblings'. Siblings share one `Path`. */
-  patternsOf(nodes: readonly number[], inner: boolean): (Path | null)[] {
+  /** Gives, for any of `nodes`, what its shortest path has in common with its siblings'. Siblings share one `Path`. */
+  patternsAmong(nodes: Iterable<number>, inner: boolean): (node: number) => Path | null {
     const starts = this.#startsOf(() => nodes, inner);
     const routes = this.#routes;
     const bare = new Map<Start, Path>();
@@ -58,7 +59,7 @@ export class Paths {
       extensions.set(before, known.set(key, pattern));
       return pattern;
     };
-    return nodes.map(patternOf);
+    return patternOf;
   }
 
   /** For each node, its shortest path and those that end with other steps. */
@@ -97,16 +98,20 @@ export class Paths {
    * Names the first objects of the routes to some nodes. If a source map shows that one of them was ranked too
    * high, as a compiler's own variable is, the routes are found again with that script read through its map.
    */
-  #startsOf(ends: () => readonly number[], inner: boolean): Map<number, Start> {
+  #startsOf(ends: () => Iterable<number>, inner: boolean): Map<number, Start> {
     for (let round = 1; ; round++) {
       const routes = this.#routes;
       const roots = new Set<number>();
-      for (const node of ends()) roots.add(routes.firstOf(node));
+      for (const node of ends()) {
+        const root = routes.firstOf(node);
+        if (root !== NONE) roots.add(root);
+      }
+      if (roots.size === 0) return new Map();
       const { certain } = variablesHolding(this.#index, this.#authored, roots);
       const doubtful = new Set(
         [...roots].filter((root) => {
           const rank = routes.rankOf(root);
-          return rank !== undefined && !certain.get(root)?.some((variable) => rankOf(variable) <= rank);
+          return !certain.get(root)?.some((variable) => rankOf(variable) <= rank);
         }),
       );
       const generated = this.#generatedHolding(doubtful);
@@ -149,7 +154,6 @@ export class Paths {
     const starts = new Map<number, Start>();
     const chosen = new Map<readonly AuthoredVariable[], AuthoredVariable | undefined>();
     for (const root of roots) {
-      if (this.#routes.rankOf(root) === undefined) continue;
       const variables = authored.get(root) ?? [];
       if (!chosen.has(variables)) chosen.set(variables, chosenOf(variables, inner));
       const named = chosen.get(variables);

@@ -46,9 +46,8 @@ export class Routes {
     this.#frontiers = ranks.map((roots, rank) => this.#search(roots, rank));
   }
 
-  /** The rank of a root. Any other node has none. */
-  rankOf(node: number): number | undefined {
-    return this.#holders[node] === ROOT ? this.#vias[node] : undefined;
+  rankOf(root: number): number {
+    return this.#vias[root] as number;
   }
 
   /** The root that the shortest way to a node starts from, or `NONE`. */
