@@ -45,7 +45,7 @@ function findInspector(pid: number, deadline: Deadline): Promise<string | undefi
     const system = currentSystem();
     if (!system.isRunning(pid)) return null;
     // The program has run nothing yet, so none of these is a server of its own.
-    return firstInspector(await system.listeners(pid), deadline);
+    return firstInspector(await system.listeners(pid), [], deadline);
   };
   return poll(deadline, look).then(
     (url) => url ?? undefined,

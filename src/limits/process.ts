@@ -8,6 +8,11 @@ export const PROCESS_LIMITS = {
   signalMs: 1_000,
   /** For another autoname to finish opening or closing the same inspector, which takes it about 20 ms. */
   inspectorLockMs: 2_000,
+  /**
+   * For closing an inspector before that is left to a port closer. It takes about 20 ms, but can take over a
+   * second on an overloaded machine, where a warning that the port is still open would be a false alarm.
+   */
+  closeInspectorMs: 3_000,
   /** Tries at a pid whose inspector is closed just as we arrive. */
   attachAttempts: 3,
   /** How long the port closer waits for a blocked target, to close the inspector that we asked it to open. */

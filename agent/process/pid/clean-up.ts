@@ -53,7 +53,7 @@ export async function cleanUp(
 
 /** Does the task now if the target answers promptly. If not, it does as `handOver`. */
 export function cleanUpOrHandOver(pid: number, task: CleanUpTask, channel?: Channel): Promise<string | null> {
-  return cleanUp(task, channel, new Deadline(LIMITS.leaveStepMs)).catch((error: unknown) => {
+  return cleanUp(task, channel, new Deadline(LIMITS.closeInspectorMs)).catch((error: unknown) => {
     traceIgnored('closing an inspector at once', error);
     return handOver(pid, task);
   });

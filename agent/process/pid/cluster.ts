@@ -44,7 +44,7 @@ async function vetWorker(
   }
   if (isUnaffected) return [];
   const [before, port] = [await system.listeners(pid), expectedPort(options)];
-  const earlierUrl = await firstInspector(likelyInspectors(before, port), deadline);
+  const earlierUrl = await firstInspector(likelyInspectors(before, port), [port], deadline);
   return [{ pid, before, expectedPort: port, earlierUrl }];
 }
 

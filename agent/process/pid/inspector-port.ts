@@ -36,16 +36,23 @@ export function likelyInspectors(listeners: readonly Listener[], expectedPort: n
   ];
 }
 
-/** The WebSocket address of the first of `candidates` that is an inspector. */
+/**
+ * The WebSocket address of the first of `candidates` that is an inspector. One that does not answer soon is taken
+ * for a server of the program's, unless its port is among `surePorts`: that one is waited for until the deadline.
+ */
 export async function firstInspector(
   candidates: readonly Listener[],
+  surePorts: readonly number[],
   deadline: Deadline,
 ): Promise<string | undefined> {
   for (const candidate of candidates) {
+    const isSure = surePorts.includes(candidate.port);
     try {
-      return await discover(reachable(candidate), deadline, LIMITS.signalMs);
+      return await discover(reachable(candidate), deadline, isSure ? deadline.timeoutMs : LIMITS.signalMs);
     } catch (error) {
-      if (!hasCode(error, 'not-an-inspector', 'connection-refused', 'timeout')) throw error;
+      const isOther =
+        hasCode(error, 'not-an-inspector', 'connection-refused') || (!isSure && hasCode(error, 'timeout'));
+      if (!isOther) throw error;
     }
   }
   return undefined;
@@ -89,16 +96,24 @@ export function mayStillOpen(system: System, { pid }: SentSignal, error: unknown
 const isAmong = (listeners: readonly Listener[], listener: Listener): boolean =>
   listeners.some((other) => addressText(other) === addressText(listener));
 
+/** The likely inspectors that have appeared since the signal. */
+function newInspectors(listeners: readonly Listener[], { before, expectedPort }: SentSignal): Listener[] {
+  return likelyInspectors(listeners, expectedPort).filter((it) => !isAmong(before, it));
+}
+
+const portsOf = (listeners: readonly Listener[]): number[] => listeners.map(({ port }) => port);
+
 /**
  * The address of the inspector that the signal has opened, `null` if it opens none, or else `undefined`.
  * `asked` collects the new listeners that were sent a request, since each may be a server of the program's.
  */
 export async function findSignalEffect(
   system: System,
-  { pid, before, expectedPort, earlierUrl }: SentSignal,
+  sent: SentSignal,
   deadline: Deadline,
   asked: Listener[] = [],
 ): Promise<string | null | undefined> {
+  const { pid, before, expectedPort, earlierUrl } = sent;
   if (!system.isRunning(pid)) return null;
   // This is asked first, so that an inspector that opens meanwhile is among the listeners.
   const isOver = system.hasHandledSignals(pid);
@@ -108,7 +123,11 @@ export async function findSignalEffect(
     (it) => it.port === expectedPort || it.port === earlierPort || !isAmong([...before, ...asked], it),
   );
   asked.push(...candidates.filter((it) => !isAmong(asked, it)));
-  const url = await firstInspector(candidates, deadline);
+  const url = await firstInspector(
+    candidates,
+    [expectedPort, ...portsOf(newInspectors(listeners, sent))],
+    deadline,
+  );
   if (url) return url === earlierUrl ? null : url;
   return isOver ? null : undefined;
 }
@@ -148,19 +167,20 @@ export function awaitInspector(
     const settled = prompt.remainingMs === 0;
     const fresh = listeners.filter((it) => !asked.has(addressText(it)) && (settled || it.thread !== 'main'));
     for (const listener of fresh) asked.add(addressText(listener));
-    const expected = likely.filter((it) => it.port === expectedPort && !fresh.includes(it));
-    const url = await firstInspector([...expected, ...fresh], deadline);
+    const appeared = newInspectors(listeners, sent);
+    const sure = likely.filter((it) => it.port === expectedPort || appeared.includes(it));
+    const url = await firstInspector([...new Set([...sure, ...fresh])], portsOf(sure), deadline);
     if (url) return { url, opened: true };
     if (!settled) return undefined;
 
     // Judged anew, since a socket that had only just opened did not show which thread serves it.
     const earlier = listeners.filter((it) => isAmong(before, it));
-    const already = await firstInspector(hasLastResort ? possibleInspectors(earlier) : [], deadline);
+    const already = await firstInspector(hasLastResort ? possibleInspectors(earlier) : [], [], deadline);
     hasLastResort = false;
     if (already) return { url: already, opened: false };
     // Thrown one look after it was seen, in case the inspector was opening at that very moment.
     if (obstacle) throw obstacle;
-    const hidden = likely.find((it) => !isAmong(before, it));
+    const [hidden] = appeared;
     if (hidden) obstacle = addressHidden(pid, hidden);
     else if (await system.isPortInUse(expectedPort)) obstacle = portTaken(sent);
     else if (system.isIdle(pid)) obstacle = signalIgnored(pid);

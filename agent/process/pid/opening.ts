@@ -29,8 +29,11 @@ export async function findOrSignal(
   const before = await deadline.race(system.listeners(pid));
   const likely = likelyInspectors(before, port);
   const others = possibleInspectors(before).filter((listener) => !likely.includes(listener));
+  // Under --inspect=0 the inspector is the first listener that the process opened.
+  const surePort = opensInspector(options) ? (likely[0]?.port ?? port) : port;
   const url = await firstInspector(
     obstacle || opensInspector(options) ? [...likely, ...others] : likely,
+    [surePort],
     deadline,
   );
   if (url) return url;

@@ -14,7 +14,11 @@ async function undoSignal(system: System, sent: SentSignal, watching: Deadline):
     const url = await awaitSignalEffect(system, sent, watching);
     if (url === null) return true;
     await withInspectorLock(sent.pid, LIMITS.inspectorLockMs, undefined, () =>
-      returnLease({ url, holder: newHolder(), opened: true }, undefined, new Deadline(LIMITS.leaveStepMs)),
+      returnLease(
+        { url, holder: newHolder(), opened: true },
+        undefined,
+        new Deadline(LIMITS.closeInspectorMs),
+      ),
     );
     return true;
   } catch (error) {
@@ -53,10 +57,12 @@ async function signalAgainIfUnclear(system: System, sent: SentSignal): Promise<v
 /** Call it after leaving the primary. It gives a note for each worker that had to be left to a port closer. */
 export async function closeWorkers(system: System, workers: readonly SentSignal[]): Promise<string[]> {
   const notes: string[] = [];
+  const shared = new Deadline(LIMITS.closeInspectorMs);
   // They go in turn, since they may share one port.
   for (const sent of workers) {
     await signalAgainIfUnclear(system, sent).catch(ignored('signalling a worker again'));
-    if (!(await undoSignal(system, sent, new Deadline(LIMITS.signalMs)))) {
+    const watching = new Deadline(Math.max(shared.remainingMs, LIMITS.signalMs));
+    if (!(await undoSignal(system, sent, watching))) {
       notes.push(handOver(sent.pid, { sent }));
     }
   }

@@ -1,17 +1,21 @@
 import { once } from 'node:events';
 import { copyFileSync, rmSync } from 'node:fs';
+import { copyFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { connect } from '../../../dist/agent/process/connect.js';
 import { currentSystem } from '../../../dist/agent/process/system/current.js';
 import { Deadline } from '../../../dist/agent/protocol/deadline.js';
+import { LIMITS } from '../../../dist/src/limits.js';
 import {
   blockedUntil,
   connected,
   evaluate,
   expectSoon,
   freePort,
+  isStopped,
   listening,
   obedient,
   portsOf,
@@ -75,6 +79,17 @@ describe.concurrent('a process whose inspector is closed', RUNTIME, () => {
     expect(await program.ask('process.listenerCount("internalMessage")')).toBe('0');
   });
 
+  test('is served when its inspector is slow to give its address', async () => {
+    const program = await startReady([ANY_PORT, obedient]);
+    // It stops itself as the inspector opens, for longer than a server of its own would be waited for.
+    await program.ask('process.once("internalMessage", () => process.kill(process.pid, "SIGSTOP")).pid');
+    const attaching = attachAndLeave(program.pid);
+    await expectSoon(() => isStopped(program.pid), true);
+    await delay(2.5 * LIMITS.signalMs);
+    program.child.kill('SIGCONT');
+    await attaching;
+  });
+
   test('is served with frozen intrinsics, and on ::1', async () => {
     const program = await startReady(['--frozen-intrinsics', '--inspect-port=[::1]:0', obedient]);
     expect(await attachAndLeave(program.pid)).toContain('ws://[::1]:');
@@ -82,7 +97,7 @@ describe.concurrent('a process whose inspector is closed', RUNTIME, () => {
 
   test('is known as Node when its executable has been renamed and deleted', async () => {
     const executable = join(project(), 'my server');
-    copyFileSync(process.execPath, executable);
+    await copyFile(process.execPath, executable);
     const program = await startReady([ANY_PORT, obedient], { executable });
     rmSync(executable);
     await attachAndLeave(program.pid);
