@@ -38,6 +38,7 @@ export type KnownWarningCode =
   | 'heap-id'
   | 'generated-names'
   | 'module-unread'
+  | 'unknown-layout'
   | 'hits-cut'
   | 'more-holders'
   | 'snapshot-order'

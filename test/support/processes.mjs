@@ -26,8 +26,17 @@ export function onCleanUp(action) {
   cleanUps.push(action);
 }
 
+/** Runs every action, also after one has failed, so that no process is left behind. */
 export async function cleanUp() {
-  for (const action of cleanUps.splice(0).reverse()) await action();
+  const failures = [];
+  for (const action of cleanUps.splice(0).reverse()) {
+    try {
+      await action();
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  if (failures.length > 0) throw failures[0];
 }
 
 /** `file:line` of the line that ends with the comment `// @mark`. */
