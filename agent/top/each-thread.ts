@@ -31,7 +31,8 @@ export async function snapshotEachThread(
   for (const thread of [lookup.main, ...lookup.workers]) {
     const isWorker = thread !== lookup.main;
     try {
-      if (isWorker) await checkAnswers(thread, new Deadline(LIMITS.workerAnswerMs, lookup.deadline.signal));
+      if (isWorker)
+        await checkAnswers(thread, new Deadline(LIMITS.snapshotWorkerAnswerMs, lookup.deadline.signal));
       await use(await snapshotOf(thread, lookup, request, costs), thread.id);
     } catch (error) {
       if (!isWorker || !hasCode(error, 'timeout', 'disconnected', 'target-exited', 'protocol-error'))
@@ -50,9 +51,10 @@ function answerDeadline({ deadline }: LookupSession, { timeoutMs }: TopRequest, 
 }
 
 async function checkAnswers(worker: Thread, deadline: Deadline): Promise<void> {
-  await worker.started(deadline);
+  // This one ends later, so that a time-out has the message below.
+  const longer = new Deadline(2 * deadline.timeoutMs, deadline.signal);
   await deadline.race(
-    worker.channel.send('Runtime.getHeapUsage'),
+    worker.started(longer).then(() => worker.channel.send('Runtime.getHeapUsage')),
     () => new AutonameError('timeout', 'it is blocked, and does not answer.'),
   );
 }

@@ -1,3 +1,4 @@
+import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { TopRequest } from '../api.js';
 import type { LookupSession } from '../live/lookup-session.js';
@@ -27,7 +28,7 @@ async function measureProcess(
   const measurer = new ProcessMeasurer(
     since === undefined ? undefined : (await readBaseline(since, request)).baseline,
   );
-  await process.withLookup(request, awaitStartUp);
+  await process.withLookup(request, startIfLaunched);
   if (forMs === undefined) return measurer.report(process, request);
 
   await measurer.takeBaseline(process, request);
@@ -39,4 +40,13 @@ async function measureProcess(
     report.warnings.push({ code: 'wait-cut', message });
   }
   return report;
+}
+
+async function startIfLaunched(lookup: LookupSession): Promise<void> {
+  if (lookup.attachment.isLaunched) return awaitStartUp(lookup);
+  if (!(await lookup.isWaiting())) return;
+  throw new AutonameError(
+    'target-waiting',
+    'The target waits for a debugger and has run nothing yet, so there is nothing to measure. Start it from a debugger first.',
+  );
 }

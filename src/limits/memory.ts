@@ -9,6 +9,8 @@ export const MEMORY_LIMITS = {
   snapshotBytesPerHeapByte: 16,
   /** Where the caller sets no time-out, a snapshot may take this many times as long as expected. */
   snapshotOverrunFactor: 30,
+  /** For a worker to answer before its snapshot. One that is short of memory collects garbage for seconds. */
+  snapshotWorkerAnswerMs: 5_000,
   /** Holders that `top` lists, when the caller sets none. They fit a screen. */
   defaultTopRows: 20,
   /** Holders listed for memory that they hold together. Each one costs a pass over that memory. */

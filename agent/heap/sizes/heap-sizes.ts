@@ -41,7 +41,7 @@ export function* measureHeap(engine: HolderEngine): Generator<void, HeapSizes> {
   const running: NamedObject = { id, nodes: origin.values, origin, lineage: [id], holders: [] };
   addLastResort(edges, owners, named.ids, sharing, running);
   const alsoOwnedBy = findOtherOwners(named.list, owners);
-  named.list.push(running);
+  if (running.nodes.length > 0) named.list.push(running);
   yield;
   return { ...divideMemory(graph, tree, owners, named, sharing), origins, tree, alsoOwnedBy };
 }

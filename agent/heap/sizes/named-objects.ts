@@ -87,10 +87,13 @@ function propertiesOf(engine: HolderEngine, node: number): number[] {
   const { graph, references } = retention;
   const found: number[] = [];
   if (!isObject(graph, node)) return found;
+  let entries = 0;
   for (let edge = graph.firstEdge(node), end = graph.endEdge(node); edge < end; edge++) {
     const isProperty = graph.edgeType(edge) === EDGE.property || references.tableOf(edge) !== NONE;
-    if (isProperty && retention.follows(edge) && NAMED_STEPS.has(engine.stepKindOf(node, edge)))
-      found.push(edge);
+    const kind = isProperty && retention.follows(edge) ? engine.stepKindOf(node, edge) : undefined;
+    if (NAMED_STEPS.has(kind)) found.push(edge);
+    // A dictionary's odd value, which is not like the others, has a key that is data too.
+    else if (kind === 'someEntry' && ++entries > LIMITS.recordKeys) return [];
   }
   return found;
 }
