@@ -143,6 +143,7 @@ describe.each(Object.keys(BUILDS))('%s', (name) => {
       '--at',
       'src/shift.js:11',
       '--json',
+      '--kill',
       '--',
       process.execPath,
       'dist/shift.js',

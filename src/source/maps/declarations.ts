@@ -25,7 +25,10 @@ const MINIFIED_LENGTH = 3;
 /** The author's variable behind a generated one; `null` if the compiler made it up. */
 export function declarationThrough(map: SourceMap, variable: Variable): Declaration | null {
   if (map.isStaleAt(variable.start)) return disputed(map, variable);
-  return whereDeclared(map, variable) ?? whereAssigned(map, variable);
+  const found = whereDeclared(map, variable) ?? whereAssigned(map, variable);
+  return found && found.name !== variable.name && map.isWrongAt(variable.start)
+    ? disputed(map, variable)
+    : found;
 }
 
 function disputed(map: SourceMap, variable: Variable): Declaration {

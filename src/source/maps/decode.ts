@@ -16,6 +16,8 @@ export interface DecodedMap {
 interface MapJson {
   sections?: { offset?: { line?: unknown; column?: unknown }; map?: MapJson }[];
   mappings?: unknown;
+  sources?: unknown;
+  names?: unknown;
   debugId?: unknown;
 }
 
@@ -35,7 +37,7 @@ export function decodeMap(text: string, script: SourceFile): DecodedMap | 'is br
     if (!rows.every((row) => row.every(isValid))) return 'is broken';
     if (sources.length > 0 && rows.every((row) => row.length === 0)) return 'is broken';
     const contents = sources.map((_, index) => asString(trace.sourcesContent?.[index]));
-    return { sources, contents, names: Array.from(trace.names, asString), rows };
+    return { sources, contents, names: trace.names.map(asString), rows };
   } catch (error) {
     traceIgnored('decoding a source map', error);
     return 'is broken';
@@ -63,10 +65,11 @@ function isOfAnotherBuild({ debugId }: MapJson, text: string): boolean {
 function isTooLargeFor(map: MapJson, script: SourceFile): boolean {
   let charsLeft = LIMITS.mappingCharsPerChar * script.text.length + LIMITS.spareMappingChars;
   const lineCount = script.lines.count;
-  const exceeds = ({ sections, mappings }: MapJson, firstLine: number): boolean => {
+  const exceeds = ({ sections, mappings, sources, names }: MapJson, firstLine: number): boolean => {
     if (firstLine > lineCount) return true;
     if (sections === undefined) {
-      if (typeof mappings !== 'string') throw new TypeError('A map has no mappings.');
+      if (typeof mappings !== 'string' || !Array.isArray(sources) || !Array.isArray(names ?? []))
+        throw new TypeError('A field of a map is missing, or has the wrong type.');
       charsLeft -= mappings.length;
       return charsLeft < 0;
     }

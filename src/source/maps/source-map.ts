@@ -4,7 +4,7 @@ import type { Range } from '../outline/model.js';
 import type { SourceFile } from '../source-file.js';
 import type { Mappings } from './mappings.js';
 import type { MappedSource } from './sources.js';
-import { isStale } from './staleness.js';
+import { isStale, isWrongAround } from './staleness.js';
 import { isProperty, isSpellingOf, KEYWORD, occurrences, wordAt } from './words.js';
 
 export type { MappedSource };
@@ -79,6 +79,11 @@ export class SourceMap {
       (at) => this.listed[this.mappings.at(at)?.source ?? -1] ?? [],
     );
     return source !== undefined && this.isStale(source);
+  }
+
+  /** Whether the mappings just around an offset are wrong, though those of its source as a whole are not. */
+  isWrongAt(offset: number): boolean {
+    return isWrongAround(this.generated.text, this.mappings, this.listed, this.mappings.indexAt(offset));
   }
 
   originOf(offset: number): Origin | undefined {

@@ -26,15 +26,7 @@ export function isStale(
   sources: readonly (MappedSource | null)[],
   sourceIndex: number,
 ): boolean {
-  const tally = (indexes: readonly number[]): Tally => {
-    const verdicts = indexes.map((index) => {
-      const mapping = mappings.at(index);
-      const source = mapping && sources[mapping.source];
-      return source ? compare(generated, mapping, source) : undefined;
-    });
-    const count = (wanted: string): number => verdicts.filter((verdict) => verdict === wanted).length;
-    return { agreements: count('agrees'), conflicts: count('conflicts') };
-  };
+  const tally = (indexes: readonly number[]): Tally => tallyOf(generated, mappings, sources, indexes);
   const indexes = mappings.ofSource(sourceIndex);
   const [first, last] = [indexes[0], indexes.at(-1)];
   if (first === undefined || last === undefined) return false;
@@ -87,10 +79,47 @@ function compare(
 
   const written = wordAt(file.text, offset);
   const isSourceSplit = splitsWord(file.text, offset);
-  if (isSplit !== isSourceSplit) return isSourceSplit || written !== '' || name ? 'conflicts' : undefined;
-  const isRenamed = name && written && !name.includes(written) && !KEYWORD.test(written);
+  // Maps that were joined from several put a few mappings for the ends of statements anywhere.
+  const startsToken = written !== '' || (name !== undefined && /\s/.test(file.text[offset] ?? ''));
+  if (isSplit !== isSourceSplit) return isSourceSplit || startsToken ? 'conflicts' : undefined;
+  const isRenamed =
+    name && written && !name.includes(written) && !KEYWORD.test(written) && name !== 'exports';
   if (isRenamed && !isEmbedded) return 'conflicts';
   if (isTelling && (isSpellingOf(running, written) || (isEmbedded && running === name))) return 'agrees';
-  const areProperties = isProperty(generated, start) && isProperty(file.text, offset);
-  return areProperties && isTelling ? 'conflicts' : undefined;
+  // A property keeps its name, unless a bundler has given an export a short one.
+  const isKeptProperty = isProperty(file.text, offset) && written.length >= TELLING_LENGTH && !isSplit;
+  return isKeptProperty && (isProperty(generated, start) ? isTelling : running !== '')
+    ? 'conflicts'
+    : undefined;
+}
+
+/**
+ * Whether the mappings just around one are wrong. An edit near the end of a source moves too few for `isStale`, so
+ * this is asked of each mapping that gives a variable its name.
+ */
+export function isWrongAround(
+  generated: string,
+  mappings: Mappings,
+  sources: readonly (MappedSource | null)[],
+  index: number,
+): boolean {
+  const own = mappings.at(index)?.source;
+  const near = Array.from({ length: RUN_LENGTH / 2 }, (_, step) => index - 2 + step);
+  const indexes = near.filter((one) => mappings.at(one)?.source === own);
+  return isWrong(tallyOf(generated, mappings, sources, indexes), 2);
+}
+
+function tallyOf(
+  generated: string,
+  mappings: Mappings,
+  sources: readonly (MappedSource | null)[],
+  indexes: readonly number[],
+): Tally {
+  const verdicts = indexes.map((index) => {
+    const mapping = mappings.at(index);
+    const source = mapping && sources[mapping.source];
+    return source ? compare(generated, mapping, source) : undefined;
+  });
+  const count = (wanted: string): number => verdicts.filter((verdict) => verdict === wanted).length;
+  return { agreements: count('agrees'), conflicts: count('conflicts') };
 }
