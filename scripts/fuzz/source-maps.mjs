@@ -68,7 +68,7 @@ function tryStale(old, fresh) {
     : namesIn(script).filter(
         (name, index) => name && name !== 'disputed' && form(name) !== form(truth[index]),
       );
-  if (wrong.length > 0) throw new Error(`A stale map gave the names ${wrong} in ${fresh.code.slice(-300)}`);
+  if (wrong.length > 0) throw new Error(`A stale map gave the names ${wrong}.`);
 }
 
 const cases = fc.record({

@@ -4,7 +4,7 @@ import { join, relative } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { attached, only, otherDebugger } from '../support/agent.js';
 import { BUILDS, built, installToolchains, served } from '../support/builds.mjs';
-import { autoname, project } from '../support/processes.mjs';
+import { autoname, fixture, markedLine, project } from '../support/processes.mjs';
 
 /** `store` is the parameter at `line`. `imported` is the import of `orderCache` in the file that has `caller`. */
 const SAMPLES = {
@@ -153,6 +153,23 @@ describe.each(Object.keys(BUILDS))('%s', (name) => {
     const report = JSON.parse(stdout);
     expect([only(report).name, warningsOf(report)]).toEqual(['primaryPool', []]);
   });
+
+  test.runIf(name === 'webpack').each([
+    ['copy', 'callback', 'copy', 'drain'],
+    ['target', 'loop', 'pool', 'run'],
+    ['given', 'awaited', 'pool', 'later'],
+  ])(
+    '%s, in a function that the minifier has moved and left unmapped',
+    async (expression, mark, expected, owner) => {
+      const file = mark === 'callback' ? 'src/once.js' : 'src/steps.js';
+      const at = `${file}:${markedLine(fixture(`builds/plain/${file}`), mark)}`;
+      const args = ['name', expression, '--at', at, '--json', '--', process.execPath, 'dist/once.js'];
+      const { stdout, stderr } = await autoname(args, { cwd: folder });
+      expect(stdout, stderr).not.toBe('');
+      const { name: found, bindings } = only(JSON.parse(stdout));
+      expect([found, bindings[0].name, bindings[0].functionName]).toEqual([expected, expression, owner]);
+    },
+  );
 
   test.runIf(name === 'webpack')("Babel's parser stays out of the bundle", () => {
     const bundle = join(folder, 'dist/main.js');

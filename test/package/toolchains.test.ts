@@ -20,8 +20,14 @@ const AT = `src/${line('cache.ts', 'count')}`;
 const places = ({ bindings }) =>
   bindings.map(({ name, file, line }) => `${name} ${file.replace(/.*\//, '')}:${line}`);
 
-describe.each(Object.entries(TOOLCHAINS))('%s', (_, build) => {
-  test("gives the author's names inside the program, at a line, and when idle", async () => {
+/** These lean on Node's loader, or on how V8 keeps a minified scope, which differ between versions. */
+const ON_EVERY_NODE = ["Node's type stripping", 'esbuild, minified'];
+
+describe.each(Object.entries(TOOLCHAINS))('%s', (name, build) => {
+  const tags = ON_EVERY_NODE.includes(name) ? ['runtime'] : [];
+  test("gives the author's names inside the program, at a line, when idle, and from launch", {
+    tags,
+  }, async () => {
     const { folder, args } = await build();
     const program = await startInspected(args, { cwd: folder });
     expect(JSON.parse(program.ready)).toMatchObject(ANSWERS);
@@ -47,12 +53,9 @@ describe.each(Object.entries(TOOLCHAINS))('%s', (_, build) => {
       'users',
       'byTenant.get("acme").table',
     ]);
-  });
 
-  test('is stopped at a line that runs as soon as it is launched', async () => {
-    const { folder, args } = await build();
-    const at = `scenario.ts:${markedLine(fixture('typescript/scenario.ts'), 'given') + 1}`;
-    const ran = await autoname(['name', 'given', '--at', at, '--', process.execPath, ...args], {
+    const early = `scenario.ts:${markedLine(fixture('typescript/scenario.ts'), 'given') + 1}`;
+    const ran = await autoname(['name', 'given', '--at', early, '--', process.execPath, ...args], {
       cwd: folder,
     });
     expect(ran.stdout, ran.stderr).toBe('mine\n');

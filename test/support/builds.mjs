@@ -45,7 +45,7 @@ function copyOf(sample, name) {
   return folder;
 }
 
-const ENTRIES = { main: './src/main.js', shift: './src/shift.js' };
+const ENTRIES = { main: './src/main.js', shift: './src/shift.js', once: './src/once.js' };
 
 const compiledBy =
   (compiler, options = () => ({})) =>

@@ -62,6 +62,7 @@ function whereDeclared(map: SourceMap, variable: Variable): Declaration | null {
 
   const isExact = origin.from === variable.start;
   const declared = isExact ? file.outline.declarations.get(offset) : undefined;
+  if (declared && isOtherSort(variable, declared)) return null;
   if (declared && !isSplitOff(variable, declared)) {
     if (isRenamed(variable, declared, origin)) return asWritten(file, declared);
     // `import { a }` becomes a variable for the whole module, which some compilers map to the `a`. And a source that
@@ -92,6 +93,13 @@ function isSplitOff(generated: Variable, authored: Variable): boolean {
     generated.initial.kind !== 'object' &&
     generated.name !== authored.name
   );
+}
+
+/** No compiler turns a class or a function into data, or data into one of them. */
+function isOtherSort(generated: Variable, authored: Variable): boolean {
+  const kinds = [generated.initial.kind, authored.initial.kind];
+  const has = (...wanted: string[]): boolean => kinds.some((kind) => wanted.includes(kind));
+  return generated.name !== authored.name && has('class', 'function') && has('instance', 'array', 'object');
 }
 
 function isRenamed(generated: Variable, authored: Variable, { name, source }: Origin): boolean {

@@ -14,13 +14,16 @@ export type SourceName =
 /** webpack and Rspack write `webpack://<package>/./<path>`, and Turbopack `turbopack:///[project]/<path>`. */
 const BUNDLER_URL = /(?:^|\/)(?:webpack|webpack-internal|rspack|turbopack):\/\/?(.*)$/s;
 const BUNDLERS_OWN_CODE =
-  /(^|\/)(webpack\/(bootstrap|runtime\/.*|(before-|after-)?startup|universalModuleDefinition)$|\[turbopack\])|^(external |ignored\||$)/;
+  /(^|\/)(webpack\/(bootstrap|runtime\/.*|(before-|after-)?startup|universalModuleDefinition)$|\[turbopack\])|^(external [^/]*"|ignored\||$)/;
 /** Rollup's plugins start such a name with a null character, and esbuild writes `<define:name>`. */
 const VIRTUAL_MODULE = /(^|\/)(\0|<(define:|runtime>))|^umd:/;
 
 export function sourceNameOf(source: string | null, mapUrl: string): SourceName {
   if (source === null || VIRTUAL_MODULE.test(source)) return { kind: 'generated' };
   const [, named] = BUNDLER_URL.exec(source) ?? [];
+  // ncc writes webpack's names as relative paths.
+  if (named === undefined && BUNDLERS_OWN_CODE.test(source.replace(/^\.\.\//, '')))
+    return { kind: 'generated' };
   if (named === undefined) return { kind: 'url', url: resolveUrl(source, mapUrl) };
   // The query tells apart two modules that were made from one file.
   const whole = percentDecoded(named.replace(/\?.*/s, ''));
