@@ -22,7 +22,7 @@ interface MapJson {
 }
 
 /** Decodes a plain or an indexed map of `script`, or says why it cannot be used. */
-export function decodeMap(text: string, script: SourceFile): DecodedMap | 'is broken' | 'is stale' {
+export function decodeMap(text: string, script: SourceFile): DecodedMap | string {
   const { AnyMap, decodedMappings } =
     require('@jridgewell/trace-mapping') as typeof import('@jridgewell/trace-mapping');
   try {
@@ -34,13 +34,15 @@ export function decodeMap(text: string, script: SourceFile): DecodedMap | 'is br
     const sources = trace.sources.map((source) => withRoot(source, trace.sourceRoot));
     const isValid = (segment: SourceMapSegment): boolean =>
       segment.length === 1 || (segment[1] >= 0 && segment[1] < sources.length);
-    if (!rows.every((row) => row.every(isValid))) return 'is broken';
-    if (sources.length > 0 && rows.every((row) => row.length === 0)) return 'is broken';
+    if (!rows.every((row) => row.every(isValid)))
+      return 'is broken (a mapping names a source that is not listed)';
+    if (sources.length > 0 && rows.every((row) => row.length === 0)) return 'is broken (it has no mappings)';
     const contents = sources.map((_, index) => asString(trace.sourcesContent?.[index]));
     return { sources, contents, names: trace.names.map(asString), rows };
   } catch (error) {
     traceIgnored('decoding a source map', error);
-    return 'is broken';
+    const isSyntax = (error as Error).name === 'SyntaxError';
+    return `is broken (${isSyntax ? 'it is not JSON in UTF-8' : 'its fields are not those of a source map'})`;
   }
 }
 
