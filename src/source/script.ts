@@ -199,6 +199,11 @@ export class Script {
     );
   }
 
+  /** The generated variable that stands, in the call at an offset, for one of the author's that a minifier removed. */
+  substituteAt(offset: number, authored: Variable): Variable | undefined {
+    return this.map ? mapCode().substituteAt(this.map, offset, authored) : undefined;
+  }
+
   /** The call that V8 reports at `anchor`, in the file that `positionOf` gives for it. */
   writtenCall(call: Call, anchor: number): WrittenCall | undefined {
     const isAuthored = this.map !== null && this.positionOf(anchor)?.file !== this.generated;

@@ -3,3 +3,4 @@ export { authoredCall } from './authored-call.js';
 export { functionsNamed, functionThrough } from './functions.js';
 export { loadMap, readMap } from './load-map.js';
 export { sourcesUsing, standInsOf } from './stand-ins.js';
+export { substituteAt } from './substitutes.js';
