@@ -43,7 +43,7 @@ function distinctHolders(holders: readonly Holder[]): Holder[] {
     const key = keyOf(holder);
     const via = distinctPlaces([...(byKey.get(key)?.via ?? []), ...(holder.via ?? [])]).slice(
       0,
-      LIMITS.chainSteps,
+      LIMITS.holderPlaces,
     );
     byKey.set(key, via.length > 0 ? { ...holder, via } : holder);
   }

@@ -27,8 +27,6 @@ export interface Fork {
 const LOOK_BACK = 12;
 /** The forks that are kept. Those with many branches are kept for good. */
 const RECENT_FORKS = 512;
-/** Searches for a way round one collection that may fail before no more are made. */
-const DETOUR_FAILURES = 3;
 
 /** Finds the branches of nodes. */
 export class Branches {
@@ -194,7 +192,8 @@ export class Branches {
       const collection = this.#steps.get(other.step).isEntry ? trails.node(other.trail) : NONE;
       if (collection === source || trails.upTo(branch.trail, collection) === NO_TRAIL) continue;
       const failures = this.#failedDetours.get(collection) ?? 0;
-      if (failures >= DETOUR_FAILURES || this.#retention.dominance.dominates(collection, source)) continue;
+      if (failures >= LIMITS.chainDetourFailures || this.#retention.dominance.dominates(collection, source))
+        continue;
       const trail = this.#search.find(source, node, collection);
       if (trail !== NO_TRAIL) return { ...branch, trail };
       this.#failedDetours.set(collection, failures + 1);

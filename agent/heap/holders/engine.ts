@@ -2,11 +2,11 @@ import { LIMITS } from '../../../src/limits.js';
 import type { Warning } from '../../../src/results.js';
 import type { Chain, ChainStep, Holding, HoldingRow } from '../../report/chain.js';
 import type { HeapIndex } from '../heap-index.js';
-import type { Variable } from '../scopes/variables.js';
 import type { Branch } from './branches.js';
 import { ChainWriter } from './chain-writer.js';
 import { generalize } from './generalize.js';
 import { keyedSteps } from './keyed-steps.js';
+import { inListingOrder } from './listing-order.js';
 import { type Outline, Outlines } from './outlines.js';
 import { Retention } from './retention.js';
 import { type Route, Routes, type Stretch } from './routes.js';
@@ -14,6 +14,12 @@ import { rankedStarts } from './start-ranking.js';
 import { SILENT, Steps } from './steps.js';
 import { Tallies } from './tallies.js';
 import { NO_TRAIL, Trails } from './trails.js';
+
+interface Sample {
+  branch: Branch;
+  outline: Outline;
+  hasOthers: boolean;
+}
 
 /** The distinct outlines of one object that are kept until all objects are known, as many may turn out alike. */
 const OUTLINES_PER_OBJECT = LIMITS.chainsPerObject * 8;
@@ -34,8 +40,7 @@ export class HolderEngine {
   readonly #routes: Routes;
   readonly #outlines: Outlines;
   readonly #writer: ChainWriter;
-  /** For a fork with many branches, one branch for each of their outlines. */
-  readonly #samples = new WeakMap<readonly Branch[], readonly Branch[]>();
+  readonly #samples = new WeakMap<readonly Branch[], readonly Sample[]>();
 
   constructor(index: HeapIndex) {
     this.retention = new Retention(index);
@@ -56,19 +61,24 @@ export class HolderEngine {
   /** The independent chains that hold one node, with their keys. */
   holdingOf(node: number): Holding {
     const { branches, rest, isCut } = this.#routes.routesTo(node);
-    // If not all can be listed, one of each kind says more than the first few of one kind.
-    const varied = new Set([...this.#sampled(branches), ...branches.slice(0, LIMITS.chainsPerObject)]);
-    const routes = this.#routes.expanded([...varied].slice(0, OUTLINES_PER_OBJECT), rest);
-    const listed = this.#inOrder(routes, (route) => this.#outlines.ofRoute(route)).slice(
-      0,
-      LIMITS.chainsPerObject,
-    );
+    const samples = this.#samplesOf(branches);
+    const routes = this.#routesOf(branches, rest);
+    // Where one branch stands for others like it, as for many slots of one array, its keys would be too narrow.
+    const standsForMany = new Set(routes.filter((_, at) => samples?.[at]?.hasOthers));
+    const listed = inListingOrder(this.retention.index, routes, (route) =>
+      this.#outlines.ofRoute(route),
+    ).slice(0, LIMITS.chainsPerObject);
     return {
       chains: listed.map((route) => {
         const outline = this.#outlines.ofRoute(route);
-        return this.#writer.write(outline, keyedSteps(route, outline, this.#trails, this.#steps));
+        const keyed = keyedSteps(route, outline, {
+          trails: this.#trails,
+          steps: this.#steps,
+          skipsBranch: standsForMany.has(route),
+        });
+        return this.#writer.write(outline, keyed);
       }),
-      hasMore: isCut || branches.length > LIMITS.chainsPerObject,
+      hasMore: isCut || routes.length > LIMITS.chainsPerObject,
     };
   }
 
@@ -79,12 +89,8 @@ export class HolderEngine {
     const tallies = new Tallies();
     for (const node of nodes) {
       const { branches, rest, isCut } = this.#routes.routesTo(node);
-      const sampled = this.#sampled(branches);
-      tallies.add(
-        this.#outlinesOf(sampled, rest, sampled === branches),
-        isCut || sampled.length > OUTLINES_PER_OBJECT,
-        1,
-      );
+      const outlines = this.#routesOf(branches, rest).map((route) => this.#outlines.ofRoute(route));
+      tallies.add(outlines, isCut || outlines.length === OUTLINES_PER_OBJECT, 1);
     }
     const counts = new Map<Outline, number>();
     for (const { outlines, count } of tallies.all) {
@@ -105,7 +111,7 @@ export class HolderEngine {
       return chains.get(outline) as Chain;
     };
     return rows.all.map(({ outlines, hasMore, count }) => ({
-      chains: this.#inOrder(outlines, (outline) => outline)
+      chains: inListingOrder(this.retention.index, outlines, (outline) => outline)
         .slice(0, LIMITS.chainsPerObject)
         .map(chainOf),
       hasMore: hasMore || outlines.length > LIMITS.chainsPerObject,
@@ -145,54 +151,28 @@ export class HolderEngine {
     return detail.kind === 'plain' ? detail.step.kind : detail.kind;
   }
 
-  #outlinesOf(branches: readonly Branch[], rest: Stretch | undefined, isWhole: boolean): Outline[] {
-    const routes: Route[] = isWhole
-      ? this.#routes.expanded(branches, rest)
-      : branches.slice(0, OUTLINES_PER_OBJECT).map((branch) => ({ ...branch, rest }));
-    return routes.map((route) => this.#outlines.ofRoute(route));
+  #routesOf(branches: readonly Branch[], rest: Stretch | undefined): Route[] {
+    const samples = this.#samplesOf(branches);
+    return samples
+      ? samples.slice(0, OUTLINES_PER_OBJECT).map(({ branch }) => ({ ...branch, rest }))
+      : this.#routes.expanded(branches, rest);
   }
 
-  #isDependency(variable: Variable): boolean {
-    const { scope } = variable;
-    return (
-      (scope?.script?.hasSourceMap ? this.retention.index.declarations.ownerOf(variable) : scope?.owner) ===
-      'dependency'
-    );
-  }
-
-  #sampled(branches: readonly Branch[]): readonly Branch[] {
-    if (branches.length <= LIMITS.chainsPerObject) return branches;
+  /** For a fork with too many branches to list, one branch for each of their outlines, in the order to list them. */
+  #samplesOf(branches: readonly Branch[]): readonly Sample[] | undefined {
+    if (branches.length <= LIMITS.chainsPerObject) return undefined;
     let samples = this.#samples.get(branches);
     if (!samples) {
-      const byOutline = new Map<Outline, Branch>();
+      const byOutline = new Map<Outline, Sample>();
       for (const branch of branches) {
         const outline = this.#outlines.ofRoute({ ...branch, rest: undefined });
-        if (!byOutline.has(outline)) byOutline.set(outline, branch);
+        const sample = byOutline.get(outline);
+        if (sample) sample.hasOthers = true;
+        else byOutline.set(outline, { branch, outline, hasOthers: false });
       }
-      samples = [...byOutline.values()];
+      samples = inListingOrder(this.retention.index, [...byOutline.values()], ({ outline }) => outline);
       this.#samples.set(branches, samples);
     }
     return samples;
-  }
-
-  /** The program's variables come first, then Node's roots, and shorter chains before longer. No start comes twice before all have come once. */
-  #inOrder<T>(items: readonly T[], outlineOf: (item: T) => Outline): T[] {
-    const rankOf = (item: T): number => {
-      const { origin, pattern } = outlineOf(item);
-      if (origin.kind === 'variable')
-        return (this.#isDependency(origin.variables[0] as Variable) ? 200 : 0) + pattern.tokens.length;
-      return (
-        (origin.kind === 'running' || origin.kind === 'node' || origin.kind === 'v8' ? 300 : 100) +
-        pattern.tokens.length
-      );
-    };
-    const orderOf = (item: T): number => {
-      const { origin } = outlineOf(item);
-      return origin.kind === 'variable' ? (origin.variables[0]?.order ?? 0) : 0;
-    };
-    const sorted = items.toSorted((a, b) => rankOf(a) - rankOf(b) || orderOf(a) - orderOf(b));
-    const firsts = new Map(sorted.toReversed().map((item) => [outlineOf(item).origin, item]));
-    const isFirst = (item: T): boolean => firsts.get(outlineOf(item).origin) === item;
-    return [...sorted.filter(isFirst), ...sorted.filter((item) => !isFirst(item))];
   }
 }

@@ -4,8 +4,6 @@ import { type Atom, covers, isLoop, type Token } from './patterns.js';
 
 /** Keys with digits or punctuation, like `user17`, are taken for data when there are this many. */
 const DATA_KEYS = 3;
-/** Levels of dictionaries within dictionaries that are recognised. */
-const DICTIONARY_LEVELS = 4;
 
 /**
  * Finds the outlines that are special cases of others, which only the outlines of many objects together can show.
@@ -20,7 +18,7 @@ export function generalize(
   const replace = (replacements: ReadonlyMap<Outline, Outline>): void => {
     for (const [outline, current] of general) general.set(outline, replacements.get(current) ?? current);
   };
-  for (let level = 0; level < DICTIONARY_LEVELS; level++) {
+  for (let level = 0; level < LIMITS.dictionaryLevels; level++) {
     const replacements = withoutDataKeys(new Set(general.values()), outlines, anyKey);
     if (replacements.size === 0) break;
     replace(replacements);

@@ -19,14 +19,15 @@ interface Passed {
 /**
  * The steps of a route that have keys, by their index in its outline. The tokens before an outline's first loop
  * are the route's first steps, and those after its last loop are its last, so a long route's middle is not read.
+ * With `skipsBranch`, only the steps after the route's branch get keys.
  */
 export function keyedSteps(
   route: Route,
   { pattern }: Outline,
-  trails: Trails,
-  steps: Steps,
+  { trails, steps, skipsBranch }: { trails: Trails; steps: Steps; skipsBranch: boolean },
 ): Map<number, ChainStep> {
   const passed: (Passed | undefined)[] = [];
+  const skipped = new Set<Passed | undefined>();
   for (let part: Route['rest'] = { ...route, from: NO_TRAIL, to: route.trail }; part; part = part.rest) {
     const [first, last] = [part.from === NO_TRAIL ? 0 : trails.depth(part.from), trails.depth(part.to)];
     for (let depth = first + 1; depth <= last; depth++) {
@@ -39,6 +40,7 @@ export function keyedSteps(
     }
     if (part.edge !== AT_START)
       passed.push({ source: trails.node(part.to), edge: part.edge, step: part.step });
+    if (skipsBranch && part.from === NO_TRAIL) for (const edge of passed) skipped.add(edge);
   }
   const shown = passed.filter((edge) => edge?.step !== SILENT);
   const { tokens } = pattern;
@@ -48,7 +50,7 @@ export function keyedSteps(
       const [token, edge] = [tokens.at(offset), shown.at(offset)];
       if (!token || !edge || isLoop(token) || token.meaning.step.detail !== steps.get(edge.step).detail)
         break;
-      const step = steps.withKey(edge.source, edge.edge);
+      const step = skipped.has(edge) ? undefined : steps.withKey(edge.source, edge.edge);
       if (step) keyed.set(offset < 0 ? tokens.length + offset : offset, step);
     }
   }

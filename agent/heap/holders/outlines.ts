@@ -1,3 +1,4 @@
+import { LIMITS } from '../../../src/limits.js';
 import { NONE } from '../graph/heap-graph.js';
 import { AT_START } from './nearest.js';
 import { type Atom, type Pattern, Patterns } from './patterns.js';
@@ -19,9 +20,6 @@ export interface Outline {
   origin: Origin;
   pattern: Pattern<Meaning>;
 }
-
-/** How deep the chain of a WeakMap may itself pass WeakMaps and have them named. */
-const NESTING = 2;
 
 /** Turns trails and routes into outlines. The pattern of each trail is worked out once, from its parent's. */
 export class Outlines {
@@ -110,7 +108,8 @@ export class Outlines {
   atomOf(source: number, edge: number, id: number): Atom<Meaning> {
     const step = this.#steps.get(id);
     const { kind } = step.detail;
-    if ((kind !== 'weakValue' && kind !== 'store') || this.#nesting >= NESTING) return this.plainAtom(id);
+    if ((kind !== 'weakValue' && kind !== 'store') || this.#nesting >= LIMITS.chainNesting)
+      return this.plainAtom(id);
     const node =
       kind === 'store' ? this.#steps.storageOf(source, edge) : this.#retention.references.tableOf(edge);
     const trail = node === NONE ? NO_TRAIL : this.#trails.nearest(node);

@@ -28,8 +28,6 @@ export interface Pattern<T> {
 
 /** Times that a group must repeat to be written once. Twice may be chance, as in `response.data.data`. */
 const [NAMED_REPEATS, UNNAMED_REPEATS] = [3, 4];
-/** Groups in one loop. A loop that would need more stands for any steps. */
-const ALTERNATIVES = 6;
 
 export function isLoop<T>(token: Token<T>): token is Loop<T> {
   return 'alternatives' in token;
@@ -157,7 +155,9 @@ export class Patterns<T> {
         ),
     );
     const alternatives =
-      needed.length > ALTERNATIVES ? [] : needed.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
+      needed.length > LIMITS.repeatAlternatives
+        ? []
+        : needed.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
     const key = alternatives.map(keyOf).join('|');
     if (!this.#loops.has(key)) this.#loops.set(key, { id: -1 - this.#loops.size, alternatives });
     return this.#loops.get(key) as Loop<T>;

@@ -118,7 +118,10 @@ export class Routes {
         further.length >= 2 &&
         routes.length + further.length - 1 <= LIMITS.chainsPerObject &&
         further.every((branch) => forks.every((fork) => isFree(branch, fork))) &&
-        routes.every((other) => other === route || isFree(other, node));
+        routes.every((other) => other === route || isFree(other, node)) &&
+        [...routes, ...further].every(({ trail }) =>
+          this.search.outlivesAll(trails.start(trail), [...forks, node]),
+        );
       if (!isSound) continue;
       forks.push(node);
       const stretch = { from: at, to: route.trail, edge: route.edge, step: route.step, rest: route.rest };

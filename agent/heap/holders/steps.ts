@@ -382,7 +382,9 @@ export class Steps {
     const graph = this.#graph;
     const edgeCount = graph.endEdge(holder) - graph.firstEdge(holder);
     if (edgeCount <= LIMITS.recordKeys) return false;
-    if (edgeCount > FUNCTION_TABLE_KEYS * 2) return true;
+    // The many edges of an array are its elements, and its few properties are no entries.
+    if (edgeCount > FUNCTION_TABLE_KEYS * 2)
+      return graph.edgeType(graph.firstEdge(holder) + FUNCTION_TABLE_KEYS) === EDGE.property;
     const kindOf = (node: number): number =>
       graph.type(node) === NODE.object ? graph.nameId(node) : -2 - graph.type(node);
     let common = this.#commonValues.get(holder);

@@ -4,11 +4,6 @@ import type { Retention } from './retention.js';
 import { rankedStarts } from './start-ranking.js';
 import { NO_TRAIL, type Trails } from './trails.js';
 
-/** Nodes that any one search may visit, even when the budget for all of them is spent. */
-const FREE_VISITS = 200;
-/** The WeakMaps on a trail, counted from its end, that are checked to outlive an object. */
-const CHECKED_WEAK_MAPS = 8;
-
 /** Finds trails that would still hold a node if another, the guard, were freed. */
 export class TrailSearch {
   /** How many searches were given up. A caller compares it before and after to see whether one of its own was. */
@@ -37,11 +32,30 @@ export class TrailSearch {
     const passed = trails.upTo(trail, guard);
     if (passed !== NO_TRAIL && passed !== trail) return false;
     let weak = trails.lastWeakStep(trail);
-    for (let count = 0; weak !== NO_TRAIL && count < CHECKED_WEAK_MAPS; count++) {
+    for (let count = 0; weak !== NO_TRAIL && count < LIMITS.chainWeakMaps; count++) {
       if (!this.isEdgeFreeOf(trails.edge(weak), guard)) return false;
       weak = trails.lastWeakStep(trails.parent(weak));
     }
     return true;
+  }
+
+  /**
+   * Whether a start is sure to stay alive without all of some nodes. Dominators tell that for one node only, so
+   * this follows the scope's own trail, and that of its start in turn, up to a top level or a root.
+   */
+  outlivesAll(start: number, nodes: readonly number[]): boolean {
+    const { starts, index } = this.#retention;
+    const trails = this.#trails;
+    for (let at = start, count = 0; count < LIMITS.chainScopeDepth; count++) {
+      const keeper = starts.keeper(at);
+      if (keeper === NONE || !index.graph.is(keeper, 'system / Context')) return true;
+      const { kind } = index.scopes.of(keeper);
+      if (kind === 'module' || kind === 'script') return true;
+      const trail = this.find(keeper, keeper);
+      if (trail === NO_TRAIL || nodes.some((node) => trails.upTo(trail, node) !== NO_TRAIL)) return false;
+      at = trails.start(trail);
+    }
+    return false;
   }
 
   /** An edge to a WeakMap's value holds only while the map lives. */
@@ -96,14 +110,14 @@ export class TrailSearch {
         if (isGood) break;
       }
       // A trail from a last resort will do if no other is near.
-      if (found && index > found.index + FREE_VISITS) break;
+      if (found && index > found.index + LIMITS.chainSearchFreeVisits) break;
       for (
         let at = retainers.first[node] as number, end = retainers.first[node + 1] as number;
         at < end;
         at++
       ) {
         const [source, edge] = [retainers.sources[at] as number, retainers.edges[at] as number];
-        if (++visits > FREE_VISITS && --this.#visitsLeft < 0) break;
+        if (++visits > LIMITS.chainSearchFreeVisits && --this.#visitsLeft < 0) break;
         if (isMet[source] === 1 || source === avoided || dominance.dominates(guard, source)) continue;
         if (!this.isEdgeFreeOf(edge, guard)) continue;
         isMet[source] = 1;
@@ -114,7 +128,7 @@ export class TrailSearch {
     }
     for (const node of nodes) isMet[node] = 0;
     if (found) return complete(found.trail, found.index);
-    if (visits > FREE_VISITS && this.#visitsLeft < 0) this.cutCount++;
+    if (visits > LIMITS.chainSearchFreeVisits && this.#visitsLeft < 0) this.cutCount++;
     return NO_TRAIL;
   }
 }
