@@ -32,7 +32,7 @@ const ROWS: Record<string, [count: number, ...chains: string[]]> = {
   Indexed: [3, 'index.byId.get(...)', 'index.byMail.get(...)'],
   BelowShared: [3, 'left.values()[...].child', 'right.values()[...].child'],
   Wrapped: [3, 'third.values()[...]', 'left.values()[...].inner', 'right.values()[...].inner'],
-  InLru: [50, 'lru.map.get(...).value', 'lru.head(.next)*.value', 'lru.tail(.prev)*.value'],
+  InLru: [50, 'lru.head(.next)*.value', 'lru.map.get(...).value', 'lru.tail(.prev)*.value'],
   // Objects that are held alike.
   InTree: [63, 'tree.root(.left|.right)*.value'],
   InDictionary: [50, 'many[...]'],
