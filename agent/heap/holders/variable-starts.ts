@@ -87,6 +87,7 @@ export function addVariableStarts(index: HeapIndex, references: References, star
   starts.add({ kind: 'global', name: 'globalThis' }, global);
   for (const [order, edge] of graph.edges(global, EDGE.property).entries()) {
     const step = index.members.roughStep(global, edge);
+    if (step.kind === 'symbol' && step.description.startsWith('node:')) references.hide(edge);
     // V8 lists the functions of an accessor `x` as 'get x' and 'set x'.
     if (step.kind !== 'property' || /^(__proto__$|[gs]et )/.test(step.key)) continue;
     const variable: Variable = { name: step.key, scope: null, imported: false, order };
@@ -117,9 +118,13 @@ function findSingleScopes(index: HeapIndex, mainRealm: number): { single: Scope[
     scriptsByKey.set(key, (scriptsByKey.get(key) ?? new Set()).add(scope.script));
   }
   const isSingle = (scope: Scope): boolean => {
-    // Node's inner scopes are steps, as one socket's scope is no different from the next one's.
+    // Node's files and their classes are its own data. Its inner scopes are steps, even if only one socket is open.
     if (scope.owner === 'hidden')
-      return scope.depth === 0 && scope.script !== undefined && copies.get(scope) === 1;
+      return (
+        (scope.depth === 0 || (scope.depth === 1 && scope.kind === 'block')) &&
+        scope.script !== undefined &&
+        copies.get(scope) === 1
+      );
     // The top level of a script in a `vm` context belongs to that context's globals.
     if (scope.kind === 'script' && graph.field(scope.context, 'previous') !== mainRealm) return false;
     return copies.get(scope) === 1 && scriptsByKey.get(keys.get(scope) ?? '')?.size === 1;

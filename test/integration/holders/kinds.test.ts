@@ -119,8 +119,10 @@ test("an ES module's variables start chains, and the rows of threads add up", as
     '--instances',
     'Item',
     '--deep',
+    '--timeout',
+    '60',
   ]);
-  expect(stdout).toMatch(/^HELD BY +COUNT +DECLARED AT\nitems\[\.\.\.\] +7 +\S*store\.mjs:2\n/);
+  expect(stdout, stderr).toMatch(/^HELD BY +COUNT +DECLARED AT\nitems\[\.\.\.\] +7 +\S*store\.mjs:2\n/);
   expect(stdout + stderr).not.toContain('a secret');
 });
 
