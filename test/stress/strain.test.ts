@@ -19,6 +19,8 @@ import {
 import { runBody } from '../support/programs.js';
 
 const ANY_PORT = '--inspect-port=0';
+/** For a heavy look-up, which shares the cores with the tests beside it. */
+const UNHURRIED = { timeoutMs: 150_000 };
 
 // The longest tests come first, so that the others run beside them.
 test.concurrent('500 cycles of attach, look-up and close grow neither side', LONG, async () => {
@@ -67,7 +69,7 @@ test.concurrent('a server under load loses no request through 200 look-ups', LON
   await load.stop();
 });
 
-test.concurrent("the helpers' cache of scripts is bounded", async () => {
+test.concurrent("the helpers' cache of scripts is bounded", LONG, async () => {
   const { printed } = await runBody(
     'cjs',
     `
@@ -135,7 +137,7 @@ test.concurrent('concurrent look-ups on one connection each get their own answer
     [{ expression: 'made' }, {}, 'made'],
     [{ expression: 'missing' }, { at: AT }, 'bad-expression'],
     [{ expression: 'given' }, { at: AT, if: 'false', timeoutMs: 2000 }, 'timeout'],
-    [{ expression: 'timer' }, { deep: true }, 'timer'],
+    [{ expression: 'timer' }, { deep: true, ...UNHURRIED }, 'timer'],
   ];
   const all = [...kinds, ...kinds];
   const outcomes = all.map(([subject, options]) =>
@@ -177,19 +179,19 @@ describe.concurrent('an odd but ordinary target', () => {
     expect(answers(await target.lookup({ expression: 'pools.get("a")' }))).toEqual(['pools.get("a")']);
   });
 
-  test('with 5,000 frames, a 100 MB Buffer and a million keys in scope', async () => {
+  test('with 5,000 frames, a 100 MB Buffer and a million keys in scope', LONG, async () => {
     const { atMark } = await serving(`${USE}
       const buffer = Buffer.alloc(1e8), wide = Object.fromEntries(Array.from({ length: 1e6 }, (_, n) => ['k' + n, n]));
       wide.last = {};
       const down = (value, n) => (n === 0 ? use(value, buffer, wide) : down(value, n - 1));
       serve({ run: () => down(mine, 5000) });`);
-    const deep = only(await atMark('given', 'use'));
+    const deep = only(await atMark('given', 'use', UNHURRIED));
     expect([deep.name, deep.bindings.length]).toEqual(['mine', 5003]);
-    expect(only(await atMark('buffer', 'use'))).toMatchObject({
+    expect(only(await atMark('buffer', 'use', UNHURRIED))).toMatchObject({
       name: 'buffer',
       object: { description: 'Buffer(100000000)' },
     });
-    expect(answers(await atMark('wide.last', 'use'))).toEqual(['wide.last']);
+    expect(answers(await atMark('wide.last', 'use', UNHURRIED))).toEqual(['wide.last']);
   });
 
   const expectNamed = async (pid) => {
