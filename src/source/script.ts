@@ -52,6 +52,7 @@ export class Script {
     const generated = new SourceFile(url === '' ? null : pathOfUrl(url), text, 'running');
     const prefix = { line: Math.max(0, -origin.line), column: Math.max(0, -origin.column) };
     const reference = mapReference(text);
+    // A module that webpack evaluates is generated code, though it has its source's name.
     const unmapped = isEvaluatedModule(url) ? 'is missing' : null;
     const map = reference
       ? yield* mapCode().loadMap(generated, reference, { prefix, near, readFiles })
@@ -212,15 +213,15 @@ export class Script {
       : { file: this.generated, call };
   }
 
-  #isLost(offset: number): boolean {
-    return this.map?.lost.some(({ start, end }) => start < offset && offset < end) ?? false;
-  }
-
   /** The call with the types that Node stripped from it put back, if this is such a script. */
   withTypes({ anchor }: Call): WrittenCall | undefined {
     const file = this.#unstripped;
     const call = file?.outline?.calls.get(anchor);
     return file && call ? { file, call } : undefined;
+  }
+
+  #isLost(offset: number): boolean {
+    return this.map?.lost.some(({ start, end }) => start < offset && offset < end) ?? false;
   }
 }
 

@@ -36,7 +36,7 @@ export function decodeMap(text: string, script: SourceFile): DecodedMap | string
       segment.length === 1 || (segment[1] >= 0 && segment[1] < sources.length);
     if (!rows.every((row) => row.every(isValid)))
       return 'is broken (a mapping names a source that is not listed)';
-    if (sources.length > 0 && rows.every((row) => row.length === 0)) return 'is broken (it has no mappings)';
+    if (rows.every((row) => row.length === 0)) return 'is broken (it has no mappings)';
     const contents = sources.map((_, index) => asString(trace.sourcesContent?.[index]));
     return { sources, contents, names: trace.names.map(asString), rows };
   } catch (error) {

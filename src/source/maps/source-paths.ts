@@ -19,7 +19,8 @@ const BUNDLERS_OWN_CODE =
 const VIRTUAL_MODULE = /(^|\/)(\0|<(define:|runtime>))|^umd:/;
 
 export function sourceNameOf(source: string | null, mapUrl: string): SourceName {
-  if (source === null || VIRTUAL_MODULE.test(source)) return { kind: 'generated' };
+  if (source === null) return { kind: 'project', path: '(unnamed source)' };
+  if (VIRTUAL_MODULE.test(source)) return { kind: 'generated' };
   const [, named] = BUNDLER_URL.exec(source) ?? [];
   // ncc writes webpack's names as relative paths.
   if (named === undefined && BUNDLERS_OWN_CODE.test(source.replace(/^\.\.\//, '')))
@@ -59,6 +60,11 @@ export function foldersAbove(scriptUrl: string): string[] {
   if (!scriptUrl.startsWith('file:') || !URL.canParse(scriptUrl)) return [];
   const levels = Array.from({ length: LIMITS.projectFolderDepth }, (_, level) => `./${'../'.repeat(level)}`);
   return [...new Set(levels.map((path) => new URL(path, scriptUrl).href))];
+}
+
+/** The folder of the package that a script is in, if it is a dependency's. */
+export function packageFolderOf(scriptUrl: string): string | undefined {
+  return /^file:.*\/node_modules\/(@[^/]+\/)?[^/]+\//.exec(scriptUrl)?.[0];
 }
 
 /** The sources to look for in those folders. The program's own are less likely to be found in a wrong one. */

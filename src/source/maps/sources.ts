@@ -5,6 +5,7 @@ import { percentDecoded } from './reference.js';
 import {
   foldersAbove,
   landmarksAmong,
+  packageFolderOf,
   pathInNext,
   type SourceName,
   sourceNameOf,
@@ -33,7 +34,7 @@ export function* loadSources(
   readFiles: ReadFiles,
 ): Steps<(MappedSource | null)[]> {
   const names = map.sources.map((source) => sourceNameOf(source, mapUrl));
-  const project = yield* projectFolder(names, map.contents, near, readFiles);
+  const project = (yield* projectFolder(names, map.contents, near, readFiles)) ?? packageFolderOf(near);
   const urls = names.map((name) => {
     if (name.kind === 'project') return project && urlOfPath(name.path, project);
     return name.kind === 'url' ? name.url : undefined;

@@ -76,6 +76,21 @@ describe('the path of a source', () => {
     expect(authoredVariables(script)).toEqual(declaredIn('src/app.js'));
   });
 
+  test("is in its package if the bundle is a dependency's", () => {
+    const path = '/p/node_modules/@a/b/dist/out.js';
+    const files = {
+      [path]: `${code}//# sourceMappingURL=out.js.map`,
+      [`${path}.map`]: { ...map, sources: ['webpack://b/./src/app.js'] },
+    };
+    expect(authoredVariables(scriptAmong(files, path))).toEqual(
+      declaredIn('/p/node_modules/@a/b/src/app.js'),
+    );
+  });
+
+  test('may be null', () => {
+    expect(authoredVariables(load({ sources: [null] }))).toEqual(declaredIn('(unnamed source)'));
+  });
+
   test("of the bundler's own code gives no names", () => {
     expect(new Set(authoredVariables(load({ sources: ['webpack://shop/webpack/bootstrap'] })))).toEqual(
       new Set([null]),
@@ -134,6 +149,14 @@ describe('a map', () => {
     });
     const script = load(JSON.parse(output.map), {}, output.code);
     expect(authoredVariables(script)).toEqual(declaredIn('/p/dist/app.js'));
+  });
+
+  test.each([
+    [{ sources: [], mappings: '' }, 'it has no mappings'],
+    [{ mappings: 'AEAA' }, 'a mapping names a source that is not listed'],
+    [{ names: { length: 2 ** 32 - 1 } }, 'its fields are not those of a source map'],
+  ])('with %j is broken, and says why', (changes, why) => {
+    expect(load(changes).mapProblem).toBe(`is broken (${why})`);
   });
 
   test('that claims a billion lines is refused before it is decoded', () => {

@@ -75,6 +75,17 @@ describe.concurrent('a line', { tags: ['runtime'] }, () => {
     expect(only((await lookUps(served, 'run', ['store', 'load.js:3']))[0]).name).toBe('cache');
   });
 
+  test("reads a parameter that the minifier has replaced with the caller's variable", async () => {
+    const source = `const first = new Map(), second = new Map();
+      const write = (conn) =>
+        conn.set(1, 2);
+      exports.run = () => [write(second), first, first, second].length;`;
+    const code = tersed({ 'load.js': source });
+    expect(code.match(/=>/g)).toHaveLength(1);
+    const served = await serving({ 'app.cjs': "serve(require('./min.cjs'));", 'min.cjs': code });
+    expect(only((await lookUps(served, 'run', ['conn', 'load.js:3']))[0]).name).toBe('second');
+  });
+
   test('is found through a form of the comment that V8 ignores', async () => {
     const served = await serving({
       'app.cjs': `const { load } = require('./min.cjs'), cache = new Map(); serve({ run: () => load(cache, 'a').id });`,
