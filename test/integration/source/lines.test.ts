@@ -75,7 +75,7 @@ describe.concurrent('a line', { tags: ['runtime'] }, () => {
     expect(only((await lookUps(served, 'run', ['store', 'load.js:3']))[0]).name).toBe('cache');
   });
 
-  test("reads a parameter that the minifier has replaced with the caller's variable", async () => {
+  test('reads a parameter of a function that terser has inlined', async () => {
     const source = `const first = new Map(), second = new Map();
       const write = (conn) =>
         conn.set(1, 2);
