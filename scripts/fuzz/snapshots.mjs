@@ -34,7 +34,12 @@ const summary = { named: 0, answered: 0, refused: 0, slowestCpuMs: 0, peakBytes:
 /** Runs one worker until it is done or fails, and gives the number to go on from. */
 async function runFrom(from) {
   const job = JSON.stringify({ seeds, file, from, to: first + count });
-  const worker = spawn(process.execPath, ['--max-old-space-size=512', WORKER, job]);
+  const worker = spawn(process.execPath, [
+    '--max-old-space-size=512',
+    '--min-semi-space-size=32',
+    WORKER,
+    job,
+  ]);
   const closed = once(worker, 'close');
   let [stderr, current, problem] = ['', undefined, undefined];
   const fail = (why) => {

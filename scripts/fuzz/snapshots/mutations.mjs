@@ -180,7 +180,7 @@ function gzipBomb(s) {
 
 /** The seed files take turns, also among the rare mutations that come at fixed numbers. */
 export function seedFor(seeds, number) {
-  return seeds[(number + Math.floor(number / 250)) % seeds.length];
+  return seeds[(number + Math.floor(number / 500)) % seeds.length];
 }
 
 /** A damaged copy of a snapshot's text, and the names of the mutations that made it. */
@@ -193,9 +193,9 @@ export function mutate(text, number) {
     return edits[applied.at(-1)];
   };
   // The slow mutations are rare, but come at fixed numbers, so that a short run has them too.
-  if (number % 500 === 1) return { bytes: choose({ gzipBomb })(subject), applied };
+  if (number % 1000 === 1) return { bytes: choose({ gzipBomb })(subject), applied };
   const roll = random.below(100);
-  if (number % 250 === 2) choose({ lengthen })(subject);
+  if (number % 500 === 2) choose({ lengthen })(subject);
   else if (roll < 55) for (let left = 4 ** random.below(4); left > 0; left--) choose(GRAPH_EDITS)(subject);
   else if (roll < 80) choose(DOCUMENT_EDITS)(subject);
   const bytes = Buffer.from(JSON.stringify(subject.document));

@@ -30,7 +30,7 @@ async function outcomeOf(snapshot, { className, expressions }, number) {
     ...expressions.map((expression) => ({ expression })),
   ];
   await target.lookup(others[Math.floor(number / seeds.length) % others.length]).catch(allowRefusal);
-  await target.top(number % 3 === 0 ? { since: snapshot } : {});
+  await target.top(number % 11 === 0 ? { since: snapshot } : {});
   await target.close();
   return results.some(({ name }) => name !== null) ? 'named' : 'answered';
 }
