@@ -28,7 +28,7 @@ beforeAll(async () => {
   });
 });
 
-test.each(['v8.heapsnapshot', 'native.json'])("Bun's %s is refused by name", async (file) => {
+test.concurrent.each(['v8.heapsnapshot', 'native.json'])("Bun's %s is refused by name", async (file) => {
   for (const command of [['name', '--instances', 'Session'], ['top']]) {
     expect(await autoname([...command, '--snapshot', file], { cwd: folder })).toMatchObject({
       code: 2,

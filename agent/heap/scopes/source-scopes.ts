@@ -44,8 +44,9 @@ export class SourceScopes {
     if (!source || !top) return null;
     if (scope.isEsModule || scope.kind === 'script') return top;
     const names = this.#declaredNames(scope);
+    const ordered = this.#program.variables.namesInOrder(scope);
     const fits = (found: SourceScope | null): found is SourceScope =>
-      found !== null && names.every((name) => found.variables?.has(name));
+      found !== null && names.every((name) => found.variables?.has(name)) && declaresInOrder(found, ordered);
     const own = this.#ofItsFunction(scope, source);
     if (names.length === 0) return own ?? (scope.kind === 'module' ? top : null);
     const placed = [own, this.#aroundWitness(scope, source)].find(fits);
@@ -88,6 +89,15 @@ export class SourceScopes {
   #declaredNames(scope: Scope): string[] {
     return this.#program.variables.namesIn(scope).filter((name) => !IMPLICIT.test(name));
   }
+}
+
+/** V8 gives slots to `let` and `const` in the order of the text. Another build may have the names in another. */
+function declaresInOrder({ variables }: SourceScope, names: readonly string[]): boolean {
+  const starts = names.flatMap((name) => {
+    const variable = variables?.get(name);
+    return variable?.kind === 'lexical' ? variable.start : [];
+  });
+  return starts.every((start, at) => start >= (starts[at - 1] ?? 0));
 }
 
 function allScopes(top: SourceScope): SourceScope[] {

@@ -86,6 +86,11 @@ export class Variables {
     return this.#nameIdsIn(scope).map((id) => this.#graph.strings.text(id));
   }
 
+  /** As `namesIn`, in the order of their slots. A scope with many variables gives none. */
+  namesInOrder(scope: Scope): string[] {
+    return this.#listedIn(scope).map((id) => this.#graph.strings.text(id));
+  }
+
   /** The variables that a scope lists, also those that hold small integers and so are never visited. */
   allIn(scope: Scope): Variable[] {
     return this.#nameIdsIn(scope).flatMap((id) => this.#variable(scope, id) ?? []);

@@ -205,3 +205,24 @@ test('finds a scope with a hundred variables, in a bundle whose other scopes hav
     warnings: [],
   });
 });
+
+test('a build that declares two variables in the other order does not swap their names', async () => {
+  const textOf = (declarations) => `${declarations}
+    globalThis.kept = () => [orders, orders, users];
+    setImmediate(() => console.log('ready', require('node:v8').writeHeapSnapshot(process.argv[2])));`;
+  const [orders, users] = ['const orders = new Map();', 'const users = new Set();'];
+  const folder = project({ 'src/main.ts': textOf(orders + users) });
+  const options = { ...MINIFIED_BUNDLE, bundle: false, format: 'cjs' };
+  const { ready } = await startReady([buildShop(folder, options), join(folder, 'app.heapsnapshot')]);
+  const { object, name } = await onlyValue(await openSnapshot(ready, {}), 'orders');
+  expect([name, object.description]).toEqual(['orders', 'Map']);
+  writeFileSync(
+    join(folder, 'src/main.ts'),
+    textOf(orders.replace('orders', 'users') + users.replace('users', 'orders')),
+  );
+  buildShop(folder, options);
+  const { results } = await (await openSnapshot(ready, {})).lookup({ heapId: object.heapId });
+  expect(results).toMatchObject([
+    { name: expect.stringMatching(/^.$/), warnings: [warning('generated-names')] },
+  ]);
+});

@@ -1,3 +1,4 @@
+import { applyNamingRule } from '../../../../src/resolve/naming-rule.js';
 import { NONE } from '../../graph/heap-graph.js';
 import type { HeapIndex } from '../../heap-index.js';
 import type { AuthoredVariable } from '../../scopes/declarations.js';
@@ -48,4 +49,16 @@ export function variablesHolding(
     },
   );
   return held;
+}
+
+/** The variable that the naming rule calls their object by. */
+export function chosenOf(
+  variables: readonly AuthoredVariable[],
+  inner: boolean,
+): AuthoredVariable | undefined {
+  const { chosen } = applyNamingRule(
+    variables.map(({ candidate }) => candidate),
+    inner,
+  );
+  return variables.find(({ candidate }) => candidate === chosen);
 }

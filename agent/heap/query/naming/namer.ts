@@ -7,9 +7,9 @@ import { hasIdentity } from '../../graph/values.js';
 import type { HeapIndex } from '../../heap-index.js';
 import type { AuthoredVariable } from '../../scopes/declarations.js';
 import { AuthoredValues } from '../authored-values.js';
-import { type Held, variablesHolding } from './held.js';
+import { chosenOf, type Held, variablesHolding } from './held.js';
 import type { ClassesNamed } from './instances.js';
-import { chosenOf, Paths } from './paths.js';
+import { Paths } from './paths.js';
 import { suspendedValues } from './roots.js';
 import {
   ambiguousBlockWarning,

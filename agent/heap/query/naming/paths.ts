@@ -1,21 +1,13 @@
 import { LIMITS } from '../../../../src/limits.js';
-import { applyNamingRule } from '../../../../src/resolve/naming-rule.js';
-import type { Warning } from '../../../../src/results.js';
-import { isDependency } from '../../../../src/source/paths.js';
-import type { DeclaredVariable, Path } from '../../../report/findings.js';
+import type { Path } from '../../../report/findings.js';
 import type { PathStep } from '../../../report/path-text.js';
 import { NONE } from '../../graph/heap-graph.js';
 import type { Script } from '../../graph/scripts.js';
 import type { HeapIndex } from '../../heap-index.js';
-import type { AuthoredVariable } from '../../scopes/declarations.js';
-import type { Variable } from '../../scopes/variables.js';
 import type { AuthoredValues } from '../authored-values.js';
-import { variablesHolding } from './held.js';
-import { findRoots, RANK, rankOf } from './roots.js';
+import { PathStarts, type Start } from './path-starts.js';
+import { findRoots } from './roots.js';
 import { type DeadEnd, type Link, Routes } from './routes.js';
-
-/** What the first object of a path is called. */
-export type Start = DeclaredVariable & { warning?: Warning | undefined };
 
 export type StartedPath = Path & { start: Start };
 
@@ -100,85 +92,21 @@ export class Paths {
    */
   #startsOf(ends: () => Iterable<number>, inner: boolean): Map<number, Start> {
     for (let round = 1; ; round++) {
-      const routes = this.#routes;
-      const roots = new Set<number>();
+      const ranks = new Map<number, number>();
       for (const node of ends()) {
-        const root = routes.firstOf(node);
-        if (root !== NONE) roots.add(root);
+        const root = this.#routes.firstOf(node);
+        if (root !== NONE) ranks.set(root, this.#routes.rankOf(root));
       }
-      if (roots.size === 0) return new Map();
-      const { certain } = variablesHolding(this.#index, this.#authored, roots);
-      const doubtful = new Set(
-        [...roots].filter((root) => {
-          const rank = routes.rankOf(root);
-          return !certain.get(root)?.some((variable) => rankOf(variable) <= rank);
-        }),
-      );
-      const generated = this.#generatedHolding(doubtful);
-      const files = new Map(this.#authored.commonJsExports.map(({ file, value }) => [value, file]));
-      const unread = [...doubtful]
-        .flatMap((root) => [
-          ...(generated.get(root) ?? []).map(({ scope }) => scope?.script),
-          this.#index.scripts.ofFile(files.get(root) ?? ''),
-        ])
-        .filter(
-          (script): script is Script =>
-            script !== undefined && isMappable(script) && this.#mapped !== 'all' && !this.#mapped.has(script),
-        );
-      if (unread.length === 0 || this.#mapped === 'all')
-        return this.#named(roots, certain, generated, files, inner);
-      this.#mapped = round < LIMITS.snapshotRoutingRounds ? new Set([...this.#mapped, ...unread]) : 'all';
+      if (ranks.size === 0) return new Map();
+      const starts = new PathStarts(this.#index, this.#authored, ranks);
+      const mapped = this.#mapped;
+      if (mapped === 'all') return starts.named(inner);
+      const unread = starts.doubtfulScripts().filter((script) => isMappable(script) && !mapped.has(script));
+      if (unread.length === 0) return starts.named(inner);
+      this.#mapped = round < LIMITS.snapshotRoutingRounds ? new Set([...mapped, ...unread]) : 'all';
       this.#routes = this.#route();
     }
   }
-
-  #generatedHolding(nodes: ReadonlySet<number>): Map<number, Variable[]> {
-    const holding = new Map<number, Variable[]>();
-    if (nodes.size === 0) return holding;
-    this.#index.variables.forEach({
-      variable(variable, value) {
-        const known = nodes.has(value) ? (holding.get(value) ?? []) : undefined;
-        if (known && !known.includes(variable)) holding.set(value, [...known, variable]);
-      },
-    });
-    return holding;
-  }
-
-  #named(
-    roots: ReadonlySet<number>,
-    authored: Map<number, readonly AuthoredVariable[]>,
-    generated: Map<number, Variable[]>,
-    files: Map<number, string>,
-    inner: boolean,
-  ): Map<number, Start> {
-    const starts = new Map<number, Start>();
-    const chosen = new Map<readonly AuthoredVariable[], AuthoredVariable | undefined>();
-    for (const root of roots) {
-      const variables = authored.get(root) ?? [];
-      if (!chosen.has(variables)) chosen.set(variables, chosenOf(variables, inner));
-      const named = chosen.get(variables);
-      const file = files.get(root);
-      const [madeUp] = generated.get(root) ?? [];
-      const start =
-        file !== undefined &&
-        (!named || rankOf(named) > (isDependency(file) ? RANK.dependency : RANK.exports))
-          ? { name: `require(${JSON.stringify(file)})`, file: null, line: null, position: 0 }
-          : (named ?? (madeUp && this.#index.declarations.asGenerated(madeUp)));
-      if (start) starts.set(root, start);
-    }
-    return starts;
-  }
-}
-
-export function chosenOf(
-  variables: readonly AuthoredVariable[],
-  inner: boolean,
-): AuthoredVariable | undefined {
-  const { chosen } = applyNamingRule(
-    variables.map(({ candidate }) => candidate),
-    inner,
-  );
-  return variables.find(({ candidate }) => candidate === chosen);
 }
 
 function isMappable({ hasSourceMap, owner }: Script): boolean {
