@@ -90,7 +90,7 @@ function onProgress({ message, done, total }: Progress): void {
 function show(detailed: DetailedTopReport, { json, html, limit = LIMITS.defaultTopRows }: TopFlags): number {
   const report = publicTopReport(withLimit(detailed, limit));
   if (json) printJson(report);
-  else print(topLines(report, process.stdout.columns));
+  else print(topLines(report, process.stdout.columns || undefined));
   for (const { message } of report.warnings) note(`warning: ${message}`);
   if (html !== undefined) writePage(detailed, html);
   if (report.rows.some(({ kind }) => kind === 'holder')) return EXIT.done;

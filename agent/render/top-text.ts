@@ -4,7 +4,9 @@ import { sumOf } from '../top/limit.js';
 import { sizeText } from '../top/size-text.js';
 import type { TopReport, TopRow } from '../top/top-report.js';
 import { placeText } from './place-text.js';
-import { table } from './table.js';
+import type { Style } from './style.js';
+import { type Column, table } from './table.js';
+import { widthOf } from './text-width.js';
 
 /** A line of the table. A row's second and later holders have lines with no figures. */
 interface Line extends Partial<Omit<TopRow, 'holders'>> {
@@ -26,20 +28,27 @@ export function topLines({ rows }: TopReport, width: number | undefined): string
     text: (line: Line): string => (typeof line[field] === 'number' ? format(line[field]) : ''),
     alignsRight: true,
   });
-  return table(
-    [...lines, total],
-    [
-      { title: 'HELD BY', text: ({ text }) => text, shrinks: true },
-      figure('SIZE', 'bytes', sizeText),
-      figure('GROWTH', 'growthBytes', (bytes) => sizeText(bytes, { signed: true })),
-      figure('OBJECTS', 'count', counted),
-      figure('PID', 'pid', String),
-      figure('THREAD', 'threadId', String),
-      { title: 'DECLARED AT', text: ({ holder }) => placeText(holder), shrinks: true },
-    ],
-    {
-      width,
-      styleOf: (line) => (line === total ? 'bold' : line.kind && line.kind !== 'holder' ? 'dim' : undefined),
-    },
-  );
+  const columns: Column<Line>[] = [
+    { title: 'HELD BY', text: ({ text }) => text, shrinks: true },
+    figure('SIZE', 'bytes', sizeText),
+    figure('GROWTH', 'growthBytes', (bytes) => sizeText(bytes, { signed: true })),
+    figure('OBJECTS', 'count', counted),
+    figure('PID', 'pid', String),
+    figure('THREAD', 'threadId', String),
+    { title: 'DECLARED AT', text: ({ holder }) => placeText(holder), shrinks: true },
+  ];
+  const styleOf = (line: Line): Style | undefined => {
+    if (line === total) return 'bold';
+    return line.kind && line.kind !== 'holder' ? 'dim' : undefined;
+  };
+  const without = (...titles: string[]): string[] =>
+    table(
+      [...lines, total],
+      columns.filter(({ title }) => !titles.includes(title)),
+      { width, styleOf },
+    );
+  if (!width) return without();
+  // On a narrow terminal the columns that matter least make way.
+  const fitting = [without(), without('OBJECTS')].find((all) => all.every((line) => widthOf(line) <= width));
+  return fitting ?? without('OBJECTS', 'DECLARED AT');
 }

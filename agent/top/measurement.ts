@@ -5,6 +5,7 @@ import { FileDeadline } from '../heap/file-deadline.js';
 import { ownerOf } from '../heap/graph/scripts.js';
 import type { HeapIndex } from '../heap/heap-index.js';
 import { type HolderEngine, holderEngine } from '../heap/holders/engine.js';
+import { unknownValueWarning } from '../heap/query/naming/warnings.js';
 import { type HeapSizes, MEASURING_STEPS, measureHeap } from '../heap/sizes/heap-sizes.js';
 import type { Origin } from '../heap/sizes/origins.js';
 import type { Baseline, ProgramOutline } from './baseline.js';
@@ -99,8 +100,17 @@ export class Measurement {
     return {
       rows: [...listed.values(), ...goneRows, ...(rest.length > 0 ? [summaryRow('rest', sumOf(rest))] : [])],
       totalBytes: this.#totalBytes,
-      warnings,
+      warnings: [...warnings, ...this.#namingWarnings()],
     };
+  }
+
+  #namingWarnings(): Warning[] {
+    const [unknown] = this.#engine.retention.index.variables.unknownValues;
+    const all = [
+      ...this.#engine.takeWarnings(),
+      ...(unknown === undefined ? [] : [unknownValueWarning(unknown)]),
+    ];
+    return [...new Map(all.map((warning) => [warning.message, warning])).values()];
   }
 
   #compare(baseline: Baseline): { growths?: Growth[]; goneRows?: DetailedTopRow[]; warnings?: Warning[] } {
