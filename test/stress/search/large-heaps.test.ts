@@ -18,15 +18,13 @@ test('a server that has loaded TypeScript is answered in full', async () => {
   expect(report.warnings.filter(({ message }) => /closures unread/.test(message))).toEqual([]);
 });
 
-test('paths get past a collection of millions, and classes of one name share a walk there too', async () => {
+test('paths get past a collection of millions, to the instances of two classes of one name', async () => {
   const { target } = await serving(`
     const P = () => new (class Pool {})();
     const root = { big: Array.from({ length: 2.2e6 }, () => ({})), small: { a: { b: { c: P() } } }, near: P() };
     serve({ keep: () => root });`);
-  expect(answers(await target.lookup({ instancesOf: 'Pool' })).sort()).toEqual([
-    'root.near',
-    'root.small.a.b.c',
-  ]);
+  const report = await target.lookup({ instancesOf: 'Pool' }, { timeoutMs: 150_000 });
+  expect([answers(report).sort(), report.warnings]).toEqual([['root.near', 'root.small.a.b.c'], []]);
 });
 
 test('a program that spins is paused anew for each of 100 look-ups', async () => {
