@@ -6,6 +6,8 @@ export const PROCESS_LIMITS = {
   signalHandlerMs: 10_000,
   /** SIGUSR1 opens an inspector within 10 ms. After this long, we look for the reason why it has not. */
   signalMs: 1_000,
+  /** After this long, an idle main thread shows that SIGUSR1 was ignored, even if other threads are busy. */
+  busyThreadsMs: 5_000,
   /** For another autoname to finish opening or closing the same inspector, which takes it about 20 ms. */
   inspectorLockMs: 2_000,
   /**

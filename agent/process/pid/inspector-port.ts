@@ -88,9 +88,9 @@ function addressHidden(pid: number, listener: Listener): AutonameError {
 
 /** Whether the signal may yet open an inspector, after `awaitInspector` has failed with `error`. */
 export function mayStillOpen(system: System, { pid }: SentSignal, error: unknown): boolean {
-  // A process that is blocked or busy tries the port later, when it may be free.
-  if (hasCode(error, 'port-taken')) return system.hasHandledSignals(pid) === false;
-  return !hasCode(error, 'target-exited', 'signal-ignored', 'port-left-open', 'disconnected');
+  // A process that is blocked or busy may act later, when its port may be free.
+  if (hasCode(error, 'port-taken', 'signal-ignored')) return system.hasHandledSignals(pid) === false;
+  return !hasCode(error, 'target-exited', 'port-left-open', 'disconnected');
 }
 
 const isAmong = (listeners: readonly Listener[], listener: Listener): boolean =>
@@ -151,6 +151,7 @@ export function awaitInspector(
   const { pid, before, expectedPort } = sent;
   const asked = new Set(before.map(addressText));
   const prompt = new Deadline(LIMITS.signalMs);
+  const patient = new Deadline(LIMITS.busyThreadsMs);
   let hasLastResort = true;
   let obstacle: AutonameError | undefined;
   let likelyCount = likelyInspectors(before, expectedPort).length;
@@ -183,7 +184,9 @@ export function awaitInspector(
     const [hidden] = appeared;
     if (hidden) obstacle = addressHidden(pid, hidden);
     else if (await system.isPortInUse(expectedPort)) obstacle = portTaken(sent);
-    else if (system.isIdle(pid)) obstacle = signalIgnored(pid);
+    // The main thread may be idle while another has yet to open the inspector. But some threads never rest.
+    else if (patient.remainingMs > 0 ? system.hasHandledSignals(pid) : system.isIdle(pid))
+      obstacle = signalIgnored(pid);
     return undefined;
   };
 

@@ -83,7 +83,10 @@ describe('a server that was started with no flags', () => {
     expect(rows(plain)).toEqual([['NAME', 'OBJECT', 'SCOPE', 'DECLARED AT'], ...found, ['(none)', 'Pool']]);
     expect(plain).toMatchObject({ code: 0, stderr: expect.stringContaining('--deep') });
     const deep = await instances('--deep');
-    expect(rows(deep).slice(1)).toEqual([['migrationPool', 'Pool', 'local', place('migration')], ...found]);
+    expect(rows(deep).slice(1), deep.stderr).toEqual([
+      ['migrationPool', 'Pool', 'local', place('migration')],
+      ...found,
+    ]);
     expect(deep.stderr).toMatch(/MB heap stops the target/);
     expect(await (await fetch(`http://127.0.0.1:${server.ready}/`)).text()).toBe('5');
     expect(await portsOf(server.pid)).toEqual([Number(server.ready)]);
@@ -125,8 +128,12 @@ test("pm2's daemon is never signalled, and its cluster answers", async () => {
   // Discrete mode keeps it from asking the network for a newer version.
   const env = { PM2_HOME: home, PM2_DISCRETE_MODE: '1', PM2_DISABLE_VERSION_CHECK: '1' };
   await run([bin, 'start', 'app.cjs', '-i', '2', '--name', 'app'], { cwd: home, env });
-  const pidIn = (file) => endLater(Number(readFileSync(join(home, file), 'utf8')));
-  const [workers, daemon] = [['pids/app-0.pid', 'pids/app-1.pid'].map(pidIn), pidIn('pm2.pid')];
+  const pidIn = (file) => Number(readFileSync(join(home, file), 'utf8'));
+  // Its workers end with it.
+  const daemon = endLater(pidIn('pm2.pid'));
+  const workerPids = () => ['pids/app-0.pid', 'pids/app-1.pid'].map(pidIn);
+  await expectSoon(() => workerPids().every(Boolean), true);
+  const workers = workerPids().map(endLater);
   await expectSoon(async () => (await portsOf(daemon)).length, 1);
   const [port] = await portsOf(daemon);
   const expectNoLoss = load(port);
@@ -139,5 +146,5 @@ test("pm2's daemon is never signalled, and its cluster answers", async () => {
   });
   await expectNoLoss();
   expect((await Promise.all([daemon, ...workers].map(portsOf))).flat()).toEqual([port]);
-  expect(['pids/app-0.pid', 'pids/app-1.pid'].map(pidIn)).toEqual(workers);
+  expect(workerPids()).toEqual(workers);
 });
