@@ -83,7 +83,9 @@ describe('a server that was started with no flags', () => {
     expect(rows(plain)).toEqual([['NAME', 'OBJECT', 'SCOPE', 'DECLARED AT'], ...found, ['(none)', 'Pool']]);
     expect(plain).toMatchObject({ code: 0, stderr: expect.stringContaining('--deep') });
     const deep = await instances('--deep');
-    expect(rows(deep).slice(1), deep.stderr).toEqual([
+    const [holders, names] = deep.stdout.split('\n\n');
+    expect(holders, deep.stderr).toMatch(/suspended migrate\(\)/);
+    expect(rows({ stdout: names }).slice(1)).toEqual([
       ['migrationPool', 'Pool', 'local', place('migration')],
       ...found,
     ]);

@@ -82,7 +82,10 @@ describe.concurrent('a process whose inspector is closed', RUNTIME, () => {
   test('is served when its inspector is slow to give its address', async () => {
     const program = await startReady([ANY_PORT, obedient]);
     // It stops itself as the inspector opens, for longer than a server of its own would be waited for.
-    await program.ask('process.once("internalMessage", () => process.kill(process.pid, "SIGSTOP")).pid');
+    // With `process.kill` Node would expect to die, and close the port.
+    await program.ask(
+      'process.once("internalMessage", () => require("child_process").execSync("kill -STOP $PPID")).pid',
+    );
     const attaching = attachAndLeave(program.pid);
     await expectSoon(() => isStopped(program.pid), true);
     await delay(2.5 * LIMITS.signalMs);
