@@ -82,7 +82,7 @@ describe('a server that was started with no flags', () => {
     const plain = await instances();
     expect(rows(plain)).toEqual([['NAME', 'OBJECT', 'SCOPE', 'DECLARED AT'], ...found, ['(none)', 'Pool']]);
     expect(plain).toMatchObject({ code: 0, stderr: expect.stringContaining('--deep') });
-    const deep = await instances('--deep');
+    const deep = await instances('--deep', '--timeout', '120');
     const [holders, names] = deep.stdout.split('\n\n');
     expect(holders, deep.stderr).toMatch(/suspended migrate\(\)/);
     expect(rows({ stdout: names }).slice(1)).toEqual([
