@@ -22,6 +22,8 @@ export const REPORT_LIMITS = {
   holderPlaces: 20,
   /** With more keys than this in one place of chains that are otherwise equal, the keys are taken for data. */
   namedKeys: 8,
+  /** Distinct property names on the chains of one heap. After so many, a new one with digits is taken for data. */
+  distinctKeys: 5000,
   /** The largest patterns of chains, which the others are compared with to see whether they are special cases. */
   generalPatterns: 50,
   /** How often, on average, the searches for further chains may visit each object of the heap. */

@@ -10,6 +10,7 @@ export const HOLDER_WORDS = [
   '<symbol owner_symbol>',
   '<symbol>',
   'Agent',
+  'Array',
   'AsyncContextFrame',
   'Listener',
   'Object',

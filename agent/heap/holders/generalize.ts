@@ -1,6 +1,7 @@
 import { LIMITS } from '../../../src/limits.js';
 import type { Meaning, Outline, Outlines } from './outlines.js';
 import { type Atom, covers, isLoop, type Token } from './patterns.js';
+import { isDataKey } from './steps.js';
 
 /** Keys with digits or punctuation, like `user17`, are taken for data when there are this many. */
 const DATA_KEYS = 3;
@@ -52,7 +53,7 @@ function withoutDataKeys(
   const replacements = new Map<Outline, Outline>();
   const largestFirst = [...families].sort(([, a], [, b]) => b.members.length - a.members.length);
   for (const [elided, { members, keys }] of largestFirst) {
-    const dataKeys = keys.filter((key) => /[^\p{L}_$]/u.test(key)).length;
+    const dataKeys = keys.filter(isDataKey).length;
     const isData =
       keys.length > LIMITS.namedKeys || dataKeys >= DATA_KEYS || (all.has(elided) && dataKeys > 0);
     if (!isData) continue;

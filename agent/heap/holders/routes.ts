@@ -103,7 +103,9 @@ export class Routes {
       const at = Math.floor(this.#choiceBelow(route.trail) / WEIGHTS);
       if (at === NO_TRAIL) continue;
       const node = trails.node(at);
-      if (forks.some((fork) => dominance.dominates(node, fork))) continue;
+      // A peer, such as a user's friend, is held by its own peers in turn, which says nothing new.
+      if (forks.some((fork) => dominance.dominates(node, fork) || this.#steps.isSameKind(fork, node)))
+        continue;
       const isFree = ({ trail, edge }: Branch, fork: number): boolean =>
         this.search.isFreeOf(trail, fork) &&
         (edge === AT_START || (trails.node(trail) !== fork && this.search.isEdgeFreeOf(edge, fork)));

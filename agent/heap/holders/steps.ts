@@ -31,6 +31,11 @@ const FUNCTION_TABLE_KEYS = 200;
 /** Properties that are looked at to tell whether an object's values are alike. */
 const SAMPLED_KEYS = 64;
 
+/** Whether a key has digits or punctuation, as ids and addresses have and few property names do. */
+export function isDataKey(key: string): boolean {
+  return /[^\p{L}_$]/u.test(key) && !/^(#|<symbol|[gs]et )/.test(key);
+}
+
 /** Reads V8's edges as the steps of a program. */
 export class Steps {
   readonly #retention: Retention;
@@ -139,17 +144,20 @@ export class Steps {
     if (this.#isDictionaryEntry(source, target)) return this.#entry('element');
     let id = this.#properties.get(graph.label(edge));
     if (id === undefined) {
+      // A million small dictionaries would give a million patterns, before they could be seen to be alike.
+      const isFull = this.#properties.size >= LIMITS.distinctKeys && graph.is(source, 'Object');
+      if (isFull && isDataKey(graph.edgeName(edge))) return this.anyKey;
       id = this.#readProperty(source, edge);
       this.#properties.set(graph.label(edge), id);
     }
-    return this.#isSameKind(source, target) ? this.#recursive(id) : this.#withPublicName(source, id);
+    return this.isSameKind(source, target) ? this.#recursive(id) : this.#withPublicName(source, id);
   }
 
-  /** Plain objects are of one kind only if V8 gave them the same shape. */
-  #isSameKind(first: number, second: number): boolean {
+  /** Whether two objects are of one class. Plain objects are so only if V8 gave them the same shape. */
+  isSameKind(first: number, second: number): boolean {
     const graph = this.#graph;
     if (graph.type(second) !== NODE.object || graph.nameId(first) !== graph.nameId(second)) return false;
-    if (!graph.is(first, 'Object')) return true;
+    if (!graph.is(first, 'Object')) return isObject(graph, first) && !graph.is(first, 'Array');
     // All objects that V8 keeps as dictionaries share a shape.
     return (
       graph.field(first, 'map') === graph.field(second, 'map') &&

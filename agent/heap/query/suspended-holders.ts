@@ -13,17 +13,17 @@ import { globalObject } from '../scopes/variables.js';
 export function suspendedHolders(graph: HeapGraph, heapIds: readonly number[]): number[] {
   const { generators, realms } = findLandmarks(graph);
   const scripts = new Scripts(graph);
-  const own = generators.filter(
+  const ofProgram = generators.filter(
     (generator) => scripts.ofFunction(graph.field(generator, 'function'))?.owner !== 'hidden',
   );
-  if (own.length === 0) return [];
+  if (ofProgram.length === 0) return [];
   const distances = distancesTo(graph, new Set(heapIds));
   // A sloppy function's receiver is the global object, which is searched anyway.
   const globals = new Set(
     realms.flatMap((realm) => [globalObject(graph, realm), graph.field(realm, 'global_proxy_object')]),
   );
   const found: { heapId: number; distance: number }[] = [];
-  for (const generator of own) {
+  for (const generator of ofProgram) {
     let distance = FAR;
     for (const value of localsOf(graph, generator)) {
       if (!globals.has(value)) distance = Math.min(distance, distances[value] ?? FAR);
@@ -35,7 +35,7 @@ export function suspendedHolders(graph: HeapGraph, heapIds: readonly number[]): 
 
 const FAR = 0xff;
 
-/** For each node, how many members away the nearest of the objects is. A pass a step spares an index of referrers. */
+/** For each node, how many members away the nearest of the objects is. One pass over the heap for each step needs no index of referrers. */
 function distancesTo(graph: HeapGraph, heapIds: ReadonlySet<number>): Uint8Array {
   const members = new Members(graph);
   const distances = new Uint8Array(graph.nodeCount).fill(FAR);
