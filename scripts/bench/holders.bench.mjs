@@ -5,7 +5,7 @@ import { fixture, root } from '../../test/support/processes.mjs';
 import { median, row, runJob, succeed } from './measure.mjs';
 
 /** With this many sessions the file has about 200 MB. */
-const SESSIONS = 175_000;
+const SESSIONS = 195_000;
 const LINKS = 1_000_000;
 const LRU_ENTRIES = 300_000;
 const RUNS = 3;

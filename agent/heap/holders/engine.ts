@@ -1,6 +1,7 @@
 import { LIMITS } from '../../../src/limits.js';
 import type { Warning } from '../../../src/results.js';
 import type { Chain, ChainStep, Holding, HoldingRow } from '../../report/chain.js';
+import { NONE } from '../graph/heap-graph.js';
 import type { HeapIndex } from '../heap-index.js';
 import type { Branch } from './branches.js';
 import { ChainWriter } from './chain-writer.js';
@@ -13,7 +14,7 @@ import { type Route, Routes, type Stretch } from './routes.js';
 import { rankedStarts } from './start-ranking.js';
 import { SILENT, Steps } from './steps.js';
 import { Tallies } from './tallies.js';
-import { NO_TRAIL, Trails } from './trails.js';
+import { Trails } from './trails.js';
 
 interface Sample {
   branch: Branch;
@@ -119,12 +120,6 @@ export class HolderEngine {
     }));
   }
 
-  /** The nearest chain to a node, without keys, or `undefined` if nothing holds it. */
-  chainTo(node: number): Chain | undefined {
-    const trail = this.#routes.mainTrail(node);
-    return trail === NO_TRAIL ? undefined : this.#writer.write(this.#outlines.ofTrail(trail));
-  }
-
   /** The chain from a start along some edges, without keys. */
   chainAlong(start: number, edges: readonly number[]): Chain {
     const { starts, graph } = this.retention;
@@ -139,7 +134,7 @@ export class HolderEngine {
   }
 
   /** The starts whose value is this node, best first. With `guard`, only those that would outlive that node. */
-  startsAt(node: number, guard = -1): number[] {
+  startsAt(node: number, guard = NONE): number[] {
     return rankedStarts(this.retention, node, guard);
   }
 

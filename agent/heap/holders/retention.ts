@@ -51,11 +51,6 @@ export class Retention {
     return this.#dominance;
   }
 
-  /** Whether an edge keeps its target alive. Of a WeakMap's two edges to a value, the key's is the one that does. */
-  holds(edge: number): boolean {
-    return this.references.kinds[edge] !== REFERENCE.none;
-  }
-
   /** Whether a chain may take this edge below its start. V8's own edges count only where no other leads. */
   follows(edge: number): boolean {
     const kind = this.references.kinds[edge];

@@ -63,7 +63,7 @@ export class Routes {
   }
 
   /** The best single trail to a node, or `NO_TRAIL` if nothing holds it. */
-  mainTrail(node: number): number {
+  #mainTrail(node: number): number {
     const found = this.#retention.reach[node] === REACH.program ? this.search.find(node, node) : NO_TRAIL;
     return found || this.#trails.nearest(node);
   }
@@ -71,7 +71,7 @@ export class Routes {
   /** The branches of the chosen fork, and the way from there to the node. */
   routesTo(node: number): { branches: readonly Branch[]; rest: Stretch | undefined; isCut: boolean } {
     const trails = this.#trails;
-    const trail = this.mainTrail(node);
+    const trail = this.#mainTrail(node);
     if (trail === NO_TRAIL) return { branches: [], rest: undefined, isCut: false };
     const choice =
       this.#retention.reach[node] === REACH.program ? this.#choose(trail, this.#choiceAbove(trail), true) : 0;
