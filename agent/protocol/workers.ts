@@ -76,6 +76,8 @@ export async function watchWorkers(
       workers.set(sessionId, { session, waiting });
       const { title, url } = workerInfo;
       if (!closing) onWorker({ threadId: threadIdOf(workerInfo), title, url, waiting, channel: session });
+      else if (waiting)
+        session.send('Runtime.runIfWaitingForDebugger').catch(ignored('starting a waiting worker'));
     }),
     channel.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) => {
       workers.get(sessionId)?.session.receiveJson(message);
