@@ -85,6 +85,9 @@ export class Measurement {
     const rest = rows.filter(isTrivial);
     for (const row of holders.splice(limit)) rest.push(row);
     const namer = new RowNamer(this.#engine);
+    const doubts: Warning[] = [];
+    // Any that are left are about an earlier answer from this heap.
+    this.#engine.takeWarnings();
     const listed = new Map(
       [...holders, ...rows.filter(({ kind }) => kind !== 'holder')].map((row) => {
         const { kind, part } = row;
@@ -93,6 +96,8 @@ export class Measurement {
           kind === 'holder'
             ? { ...namer.name(part), kind, ...amounts, portions: [] }
             : summaryRow(kind, amounts);
+        const raised = this.#engine.takeWarnings();
+        if (this.#isWorthWarning(detailed)) doubts.push(...raised);
         return [row, detailed];
       }),
     );
@@ -100,17 +105,18 @@ export class Measurement {
     return {
       rows: [...listed.values(), ...goneRows, ...(rest.length > 0 ? [summaryRow('rest', sumOf(rest))] : [])],
       totalBytes: this.#totalBytes,
-      warnings: [...warnings, ...this.#namingWarnings()],
+      warnings: [...warnings, ...this.#layoutWarnings(), ...oneOfEachCode(doubts)],
     };
   }
 
-  #namingWarnings(): Warning[] {
-    const [unknown] = this.#engine.retention.index.variables.unknownValues;
-    const all = [
-      ...this.#engine.takeWarnings(),
-      ...(unknown === undefined ? [] : [unknownValueWarning(unknown)]),
-    ];
-    return [...new Map(all.map((warning) => [warning.message, warning])).values()];
+  /** Doubts about a dependency's names matter only in a large row. A server has hundreds of small ones. */
+  #isWorthWarning({ bytes, holders }: DetailedTopRow): boolean {
+    const isLarge = bytes >= this.#totalBytes * LIMITS.warnedRowShare;
+    return isLarge || holders.some(({ file }) => ownerOf(file) === 'program');
+  }
+
+  #layoutWarnings(): Warning[] {
+    return [...this.#engine.retention.index.variables.unknownValues].slice(0, 1).map(unknownValueWarning);
   }
 
   #compare(baseline: Baseline): { growths?: Growth[]; goneRows?: DetailedTopRow[]; warnings?: Warning[] } {
@@ -124,6 +130,18 @@ export class Measurement {
     });
     return { growths, goneRows, warnings: programWarnings(baseline.program, this.#program, earlierFiles) };
   }
+}
+
+function oneOfEachCode(warnings: readonly Warning[]): Warning[] {
+  return [...new Set(warnings.map(({ code }) => code))].map((code) => {
+    const [first, ...others] = new Set(
+      warnings.filter((one) => one.code === code).map(({ message }) => message),
+    );
+    return {
+      code,
+      message: others.length > 0 ? `${first} There are ${others.length} more like it.` : `${first}`,
+    };
+  });
 }
 
 function outlineOf(origins: readonly Origin[]): ProgramOutline {

@@ -19,7 +19,7 @@ try {
     `name conn --at server.js:${line}`,
     `name conn --at server.js:${line} --all`,
     'name --instances Pool',
-    'top --for 3 --limit 3',
+    'top --for 3 --limit 1',
   ]) {
     const args = [...question.split(' '), '--pid', `${server.pid}`];
     console.log(`$ autoname ${args.join(' ')}`);

@@ -34,6 +34,8 @@ export const MEMORY_LIMITS = {
   alsoOwnedBytes: 100_000,
   /** The same for its growth. */
   alsoOwnedGrowthBytes: 20_000,
+  /** The share of the heap from which a dependency's row gets a warning if its name may not be the author's. */
+  warnedRowShare: 0.01,
   /** The functions with ids below this show whether two snapshots are of one run. They are some thousands. */
   comparedHeapIds: 200_000,
   /** Two snapshots are of different programs if each lacks this share of the other's files, or of its variables. */
