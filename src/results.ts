@@ -64,6 +64,8 @@ export interface Holder {
   /** Of that variable's declaration, or of that root's callback. */
   file: string | null;
   line: number | null;
+  /** The functions and variables that the chain passes, such as a listener. */
+  via?: { text: string; file: string; line: number }[];
 }
 
 /** What one object is called. */

@@ -6,11 +6,18 @@ import { table } from './table.js';
 
 /** The rows of a table of counts, which then fits a screen. `--json` has them all. */
 const SHOWN_ROWS = 18;
+/** The places shown below one chain. Those nearest to the objects are the likeliest to need the change. */
+const SHOWN_PLACES = 2;
+
+interface Label {
+  text: string;
+  place: string;
+}
 
 /** Some objects that are counted together, and the holders or the name that they share. */
 interface Counted {
   count: number;
-  labels: { text: string; place: string }[];
+  labels: Label[];
 }
 
 export interface CountOptions {
@@ -18,16 +25,26 @@ export interface CountOptions {
   width: number | undefined;
 }
 
-/** The objects by what keeps them alive. A second holder of the same objects gets a line that starts with "and". */
+/** The objects by what keeps them alive. */
 export function holderTable(
   rows: readonly { holders: readonly Holder[]; count: number }[],
   options: CountOptions,
 ): string[] {
   const counts = rows.map(({ holders, count }) => ({
     count,
-    labels: holders.map((holder) => ({ text: holder.text, place: placeText(holder) })),
+    labels: holders.flatMap(holderLabels),
   }));
   return countTable('HELD BY', counts, options);
+}
+
+/** A second holder of the same objects starts with "and". Below each are the places that its chain passes. */
+function holderLabels(holder: Holder, index: number): Label[] {
+  return [
+    { text: index === 0 ? holder.text : `  and ${holder.text}`, place: placeText(holder) },
+    ...(holder.via ?? [])
+      .slice(-SHOWN_PLACES)
+      .map((via) => ({ text: `    via ${via.text}`, place: placeText(via) })),
+  ];
 }
 
 /** The objects by their name or their shortest path. */
@@ -43,12 +60,12 @@ export function groupTable(title: string, groups: readonly DetailedGroup[], opti
 }
 
 function countTable(title: string, all: readonly Counted[], { total, width }: CountOptions): string[] {
-  const rows: { text: string; place: string; count?: number }[] = [];
+  const rows: (Label & { count?: number })[] = [];
   let shown = 0;
   for (const { count, labels } of all) {
     if (shown > 0 && rows.length + labels.length > SHOWN_ROWS) break;
     const [first = { text: '(none found)', place: '' }, ...more] = labels;
-    rows.push({ ...first, count }, ...more.map(({ text, place }) => ({ text: `  and ${text}`, place })));
+    rows.push({ ...first, count }, ...more);
     shown++;
   }
   const rest = all.slice(shown);

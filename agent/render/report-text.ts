@@ -67,11 +67,15 @@ function withPlace({ text, ...place }: Pick<Holder, 'text' | 'file' | 'line'>): 
   return printable(place.file ? `${text} (${placeText(place)})` : text);
 }
 
+function holderText({ via = [], ...holder }: Holder): string {
+  return withPlace(holder) + (via.length > 0 ? `, via ${via.map(withPlace).join(', ')}` : '');
+}
+
 function notesOn({ passedAs, chosen, heldBy = [] }: DetailedResolution): string[] {
   return [
     ...(passedAs ? [`passed as ${withPlace(passedAs)}`] : []),
     ...(chosen?.importedFrom ? [`imported from ${placeText(chosen.importedFrom)}`] : []),
-    ...heldBy.map((holder, index) => `${index === 0 ? 'held by' : 'and by'} ${withPlace(holder)}`),
+    ...heldBy.map((holder, index) => `${index === 0 ? 'held by' : 'and by'} ${holderText(holder)}`),
   ];
 }
 
@@ -128,6 +132,6 @@ function bindingLines(result: DetailedResolution): string[] {
     ...(bindings.length > 0 ? rows : []),
     ...(passedAs ? [labelled('passed as', withPlace(passedAs))] : []),
     ...paths.map((path) => labelled('path', path)),
-    ...heldBy.map((holder) => labelled('held by', withPlace(holder))),
+    ...heldBy.map((holder) => labelled('held by', holderText(holder))),
   ];
 }

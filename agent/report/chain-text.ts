@@ -1,5 +1,5 @@
 import { isDependency } from '../../src/resolve/naming-rule.js';
-import type { Holder as PlainHolder } from '../../src/results.js';
+import type { Holder } from '../../src/results.js';
 import type { Chain, ChainStart, ChainStep, LinkKind, Place } from './chain.js';
 import { type PathStep, pathText, printable, shortened } from './path-text.js';
 
@@ -9,8 +9,7 @@ export interface ChainPiece extends Place {
 }
 
 /** A function or a variable that a chain passes. */
-type Via = { text: string; file: string; line: number };
-export type Holder = PlainHolder & { via?: Via[] };
+type Via = NonNullable<Holder['via']>[number];
 
 const NOWHERE: Place = { file: null, line: null };
 

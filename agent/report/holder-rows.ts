@@ -1,7 +1,7 @@
 import { LIMITS } from '../../src/limits.js';
-import type { Report, Warning } from '../../src/results.js';
+import type { Holder, Report, Warning } from '../../src/results.js';
 import type { Holding } from './chain.js';
-import { distinctPlaces, type Holder, holderOf } from './chain-text.js';
+import { distinctPlaces, holderOf } from './chain-text.js';
 
 export type HolderRow = NonNullable<Report['heldBy']>[number];
 

@@ -27,9 +27,9 @@ describe.each(['README.md', 'docs/api.md', 'docs/naming-rule.md'])('the examples
   );
 });
 
-test("the README's terminal example", async () => {
+test("the README's terminal examples", async () => {
   const pid = await demoServer();
-  const [, session] = /```console\n(.*?)```/s.exec(read('README.md'));
+  const session = [...read('README.md').matchAll(/```console\n(.*?)```/gs)].map(([, text]) => text).join('');
   const commands = [...session.matchAll(/^\$ autoname (.*)\n((?:[^$\n].*\n)+)/gm)];
   expect(commands.length).toBeGreaterThan(1);
   for (const [, line, output] of commands) {
@@ -38,10 +38,10 @@ test("the README's terminal example", async () => {
   }
 });
 
-test('the demo names its pools', async () => {
+test('the demo names its pools, and finds its leak', async () => {
   expect(await run([join(demo, 'run.mjs')])).toMatchObject({
     code: 0,
-    stdout: expect.stringContaining('tenants.get("acme").pool'),
+    stdout: expect.stringMatching(/tenants\.get\("acme"\)\.pool[\s\S]*^requestLog .* \+\d/m),
   });
 });
 
