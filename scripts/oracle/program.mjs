@@ -91,7 +91,8 @@ class Writer {
   #body(level, visible) {
     const { random, links } = this;
     const link = links[level];
-    if (level === 0) this.#line(enter(0, []));
+    // Each run starts from the same state, as the twin runs only once.
+    if (level === 0) this.#line(`${enter(0, [])} box.held = ${this.#fresh('new Thing()')};`);
     if (link.isAsync) this.#line(random.one(PAUSES));
     let blocks = 0;
     const declare = (code) => {

@@ -27,7 +27,10 @@ import {
 /** Whether the callee is written as a name that can mean only this function. */
 export function sourceShowsCallee({ file, call }: WrittenCall, callee: Callee): boolean {
   const { routine } = callee;
-  if (call.kind === 'super') return routine.kind === 'constructor';
+  if (call.kind === 'super') {
+    const parent = chainOf(call.scope).find(({ kind }) => kind === 'class')?.superClass;
+    return routine.kind === 'constructor' && !(parent && bindingOf({ called: parent }));
+  }
   if (call.calleeName?.startsWith('#')) {
     const isAssigned = file.outline?.properties.writes.has(call.calleeName) !== false;
     return !isAssigned && routine.name === call.calleeName && isInSameClass({ file, call }, callee);
@@ -97,7 +100,7 @@ export function isMethodOfReceiver(written: WrittenCall, callee: Callee): boolea
 }
 
 /** The `f.bind(...)` that a callee was made by. */
-export function bindingOf({ called }: Call): Call | undefined {
+export function bindingOf({ called }: Pick<Call, 'called'>): Call | undefined {
   const value = definitionOf(called);
   return value.kind === 'call' && isBind(value.call) ? value.call : undefined;
 }

@@ -19,7 +19,7 @@ export function mayForward(callee: Callee, caller: SourceFile): boolean {
   const { routine } = callee;
   if (!routine.isAsync || routine.isGenerator) return true;
   if (isAlwaysSettled(callee)) return false;
-  const risk = new ReturnRisk(routine).ofAll(routine.returns);
+  const risk = new ReturnRisk(callee).ofAll(routine.returns);
   return risk === FREELY || (risk === IF_PASSED_ON && isSeenPassedOn(callee, caller));
 }
 
@@ -60,8 +60,11 @@ class ReturnRisk {
   readonly #seen = new Set<Value | Routine>();
 
   readonly #routine: Routine;
+  /** The file assigns a `then`, so any of its objects may have become a promise of sorts. */
+  readonly #assignsThen: boolean;
 
-  constructor(routine: Routine) {
+  constructor({ file, routine }: Callee) {
+    this.#assignsThen = file.outline?.properties.writes.has('then') !== false;
     this.#routine = routine;
   }
 
@@ -74,13 +77,13 @@ class ReturnRisk {
     this.#seen.add(value);
     switch (value.kind) {
       case 'primitive':
-      case 'array':
-      case 'function':
-      case 'class':
       case 'await':
         return NEVER;
+      case 'function':
+      case 'class':
+      case 'array':
       case 'object':
-        return value.hasThen ? FREELY : NEVER;
+        return this.#assignsThen || ('hasThen' in value && value.hasThen) ? FREELY : NEVER;
       case 'either':
         return this.ofAll(value.options);
       case 'name': {

@@ -25,14 +25,17 @@ function generatedIn(script: Script, scope: Scope, authored: Variable): Variable
 }
 
 /** `null` if the compiler removed the variable. */
-export function routeTo({ script, running, written }: Site, authored: Variable): Route | null {
+export function routeTo({ script, offset, running, written }: Site, authored: Variable): Route | null {
   if (written.file === script.generated) return { path: [authored.name], scope: authored.scope };
   for (const scope of running ? chainOf(running) : []) {
     const generated = generatedIn(script, scope, authored);
     if (generated) return { path: [generated.name], scope };
   }
   const standIn = script.standInsOf(written.file).find((candidate) => candidate.authored === authored);
-  return standIn ? { path: standIn.path, scope: standIn.holder?.scope } : null;
+  if (standIn) return { path: standIn.path, scope: standIn.holder?.scope };
+  // A minifier that inlines a function may write the caller's variable in the place of a parameter.
+  const substitute = script.substituteAt(offset, authored);
+  return substitute ? { path: [substitute.name], scope: substitute.scope } : null;
 }
 
 /** The variable that the author would mean by a name at this place. */

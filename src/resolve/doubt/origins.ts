@@ -142,6 +142,13 @@ export class OriginFinder {
       case 'name': {
         const variable = variableOf(value);
         if (variable) return this.#ofVariable(variable, value, run, trail);
+        if (value.name === 'arguments')
+          return this.#ofPart(
+            value,
+            { kind: 'argument', routine: thisOwnerOf(value.scope), index: null },
+            run,
+            trail,
+          );
         return value.name === 'this'
           ? this.#ofThis(value, run, trail)
           : [originOf('unknown', value, run, trail)];
@@ -196,6 +203,7 @@ export class OriginFinder {
   #ofArgument(value: Value & { kind: 'argument' }, run: Activation, earlier: Trail): Origin[] {
     const { routine, index } = value;
     const passed = (call: Call, caller: Activation, trail: Trail): Origin[] => {
+      if (index === null) return call.arguments.flatMap((one) => this.#of(one.value, caller, trail));
       const argument = argumentAt(call, index);
       if (argument) return this.#of(argument.value, caller, trail);
       return call.arguments.some(({ kind }) => kind === 'spread')

@@ -4,8 +4,9 @@
  */
 import { LIMITS } from '../../limits.js';
 import type { Declaration } from '../../source/maps/declarations.js';
-import type { Call, Flow, Value } from '../../source/outline/model.js';
-import { importCalled } from '../callee.js';
+import type { Call, Flow, Routine, Value } from '../../source/outline/model.js';
+import type { SourceFile } from '../../source/source-file.js';
+import { bindsArguments, importCalled } from '../callee.js';
 import type { Tracing } from '../inference.js';
 import { handedOver } from '../passing.js';
 import type { Traits } from '../probe.js';
@@ -18,10 +19,8 @@ import { type Carrier, type HiddenCaller, type Origin, OriginFinder } from './or
 
 /** Node's functions that call back with values that the program gave them. */
 const SCHEDULER =
-  /^(listOnTimeout|processImmediate|processTicksAndRejections|runMicrotasks|runInAsyncScope)$/;
+  /^(listOnTimeout|processImmediate|processTicksAndRejections|run(Microtasks|NextTicks|InAsyncScope))$/;
 const STREAM = /^(addChunk|flow|writeOrBuffer|doWrite)$/;
-/** The functions that take a server's handler. The server makes the handler's arguments. */
-const ROUTING = /^(create(Secure)?Server|get|post|put|patch|delete|all|use)$/;
 const MADE_BY_NODE = /^(IncomingMessage|ServerResponse|(TLS)?Socket|Http2Server(Request|Response))$/;
 
 export class Suspects {
@@ -117,17 +116,18 @@ export class Suspects {
   }
 
   /** Whether Node or a server made the arguments, so that no variable of the program has them before the call. */
-  #hasForeignArguments({ routine, frame }: HiddenCaller): boolean {
+  #hasForeignArguments({ routine, frame, file, parameter }: HiddenCaller): boolean {
     const { className } = this.#traits;
+    if (parameter ? isBoundWithArguments(routine, file) : !MADE_BY_NODE.test(className ?? '')) return false;
     const takers = usesOf(routine).map((use) => (use.kind === 'argument' ? use.call : undefined));
     const isHandler = (call: Call | undefined): boolean =>
       call !== undefined &&
-      (ROUTING.test(call.calleeName ?? '') || (!isScheduling(call) && MADE_BY_NODE.test(className ?? '')));
+      (isRouting(call, routine) || (!isScheduling(call) && MADE_BY_NODE.test(className ?? '')));
     if (takers.length > 0 && takers.every(isHandler)) return true;
     const { nodeCallers = [] } = this.#stack.layout;
     if (frame !== this.#stack.frames.at(-1) || frame.isSuspended || nodeCallers.length === 0) return false;
     if (nodeCallers.some((name) => STREAM.test(name))) return className === 'Buffer';
-    return !SCHEDULER.test(nodeCallers.find((name) => name !== '' && name !== 'bound') ?? '');
+    return MADE_BY_NODE.test(className ?? '') || !nodeCallers.some((name) => SCHEDULER.test(name));
   }
 
   #isRuledOut({ variable, frame, file }: Carrier): boolean {
@@ -231,6 +231,20 @@ function isThis({ value }: Origin): boolean {
 
 function isAtTop({ declaration }: VariableMatch): boolean {
   return declaration?.variable.scope.kind === 'top';
+}
+
+/** Whether a call gives a server its handler. The server makes the handler's arguments. */
+function isRouting({ calleeName, arguments: [first] }: Call, handler: Routine): boolean {
+  if (calleeName === 'createServer' || calleeName === 'createSecureServer') return true;
+  if (calleeName === 'use') return handler.parameters.length > 1;
+  const hasPath = first?.kind === 'string' && /^[/*]/.test(first.name ?? '');
+  return hasPath && /^(get|post|put|patch|delete|all)$/.test(calleeName ?? '');
+}
+
+function isBoundWithArguments({ name }: Routine, { outline }: SourceFile): boolean {
+  return [...(outline?.calls.values() ?? [])].some(
+    (call) => bindsArguments(call) && (call.callee === null || call.callee.at(-2) === name),
+  );
 }
 
 /** Whether a call hands values of the program's to the function that it is given. */

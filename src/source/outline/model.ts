@@ -69,6 +69,7 @@ export interface Scope extends Range {
   isSwitch?: boolean;
   /** For a class. */
   className?: string | null;
+  superClass?: Value | null;
   variables: Map<string, Variable> | null;
   /** The function whose activation holds this scope. */
   owner: Routine;
@@ -141,7 +142,8 @@ export type Value =
   | (Range & { kind: 'class'; parent: Value | null; constructs: Routine | null })
   /** A variable, or `this`. */
   | { kind: 'name'; name: string; scope: Scope; start: number }
-  | { kind: 'argument'; routine: Routine; index: number }
+  /** `index` is `null` for any of them. */
+  | { kind: 'argument'; routine: Routine; index: number | null }
   /** Also an element, or a part that a pattern takes. */
   | { kind: 'property'; of: Value; key: string | null }
   | { kind: 'call'; call: Call }

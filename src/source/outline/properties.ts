@@ -1,10 +1,15 @@
 import type { AnyNode } from 'acorn';
-import type { Outline, Routine, Value } from './model.js';
+import type { Outline, PropertyWrite, Routine, Scope, Value } from './model.js';
 import { bare, keyName } from './nodes.js';
-import type { ScopeBuilder } from './scope-builder.js';
 
 /** The functions of `Object` and `Reflect` that change what a property gives. */
 const WRITERS = /^(assign|definePropert(y|ies)|setPrototypeOf|set|deleteProperty)$/;
+
+/** Where a walk is. */
+interface Place {
+  current: Scope;
+  outline: Outline;
+}
 
 function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
   const list = lists.get(key);
@@ -12,21 +17,20 @@ function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
   else lists.set(key, [item]);
 }
 
+export function noteWrite({ properties }: Outline, key: string, write: PropertyWrite): void {
+  append(properties.writes, key, write);
+}
+
 /** Notes an assignment or a `delete`, if its target is a property. */
-export function notePropertyWrite({ current, outline }: ScopeBuilder, target: AnyNode, value: Value): void {
+export function notePropertyWrite({ current, outline }: Place, target: AnyNode, value: Value): void {
   if (target.type !== 'MemberExpression') return;
   const key = keyName(target.property, target.computed);
   const isOnThis = bare(target.object).type === 'ThisExpression';
   if (key === undefined) outline.properties.hasHiddenWrites ||= value.kind !== 'primitive';
-  else append(outline.properties.writes, key, { start: target.start, scope: current, isOnThis, value });
+  else noteWrite(outline, key, { start: target.start, scope: current, isOnThis, value });
 }
 
-export function noteField(
-  { current, outline }: ScopeBuilder,
-  key: string,
-  start: number,
-  value: Value,
-): void {
+export function noteField({ current, outline }: Place, key: string, start: number, value: Value): void {
   append(outline.properties.fields, key, { start, scope: current, isOnThis: true, value });
 }
 

@@ -2,6 +2,7 @@ import type { Identifier } from 'acorn';
 import type { Assignment, Flow, Initial, Outline, Range, Routine, Scope, Value, Variable } from './model.js';
 import { chainOf, thisOwnerOf } from './model.js';
 import { UNKNOWN, UNKNOWN_VALUE } from './nodes.js';
+import { noteWrite } from './properties.js';
 
 export const STORED: Flow = { kind: 'stored' };
 export const EXPORTED: Flow = { kind: 'exported' };
@@ -200,6 +201,9 @@ export class ScopeBuilder {
     }
     if (!variable) {
       this.outline.freeNames.push({ name, start, isShorthand });
+      // An undeclared name is a property of the global object.
+      if (assignment)
+        noteWrite(this.outline, name, { start, scope, isOnThis: false, value: assignment.value });
       return;
     }
     const isElsewhere = variable.scope.owner !== scope.owner;

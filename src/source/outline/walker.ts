@@ -325,7 +325,7 @@ class Walker {
     } else if (node.type === 'ArrayPattern') {
       for (const element of node.elements) if (element) this.#pattern(element, partOf(value), found, false);
     } else if (node.type === 'RestElement') {
-      this.#pattern(node.argument, UNKNOWN_VALUE, found, false);
+      this.#pattern(node.argument, partOf(value), found, false);
     } else if (node.type === 'AssignmentPattern') {
       this.#destinations.assign(node.left, node.right);
       this.#flows.routeInto(node.right, node.left);
@@ -398,7 +398,8 @@ class Walker {
       for (const written of node.params) {
         const parameter = (written as TypeScriptNode).parameter ?? written;
         if (parameter.type === 'Identifier' && parameter.name === 'this') continue;
-        const given: Value = { kind: 'argument', routine, index: routine.parameters.length };
+        const index = parameter.type === 'RestElement' ? null : routine.parameters.length;
+        const given: Value = { kind: 'argument', routine, index };
         routine.parameterNames.push(parameterName(parameter));
         routine.parameters.push(this.#declare(parameter, 'parameter', UNKNOWN, 0, given));
       }
@@ -434,6 +435,7 @@ class Walker {
       if (id) this.#declare(id, 'own-name', CLASS, end, value);
       this.#all([superClass, ...node.body.body]);
       value.parent = superClass ? this.#flows.valueOf(superClass) : null;
+      scopes.current.superClass = value.parent;
     });
     this.#class = outer;
   }

@@ -1,5 +1,5 @@
-import { describe } from 'vitest';
-import { prints } from '../../support/programs.js';
+import { describe, expect, test } from 'vitest';
+import { prints, runBody } from '../../support/programs.js';
 
 prints(
   'nameOf and lookup check their options',
@@ -113,4 +113,31 @@ prints(
   ns.b = {}; ns.number = 1; ns.none = null; ns.frozen = Object.freeze({}); labelled.c = {};
   out([ns, labelled]);`,
   [[{ b: { name: 'b' }, number: 1, none: null, frozen: {} }, { c: { id: 'c' } }]],
+);
+
+prints(
+  "pick reads the global object's getters, as writing the name would",
+  `Object.defineProperty(globalThis, 'computed', { get: () => 7 });
+  const picked = pick('process', 'Buffer', 'computed', 'fetch', 'AbortController');
+  out([picked.process === process, picked.Buffer === Buffer, picked.computed, picked.AbortController === AbortController]);`,
+  [[true, true, 7, true]],
+);
+
+test('locals and pick give an undefined that is real, and leave V8 as it was', {
+  tags: ['runtime'],
+}, async () => {
+  const { printed, stderr } = await runBody(
+    'cjs',
+    `const { cachedDataVersionTag } = require('node:v8'), before = cachedDataVersionTag();
+    function inside(given) { const missing = given.nothing; return [Object.keys(locals()), 'missing' in pick('missing')]; }
+    out([...inside({}), cachedDataVersionTag() === before]);`,
+  );
+  expect([printed, stderr]).toEqual([[[['given', 'missing'], true, true]], '']);
+});
+
+prints(
+  'a helper that is reached indirectly takes no name from the call',
+  `const one = 1, uno = 1, how = 'apply', { apply } = Reflect;
+  out([nameOf[how](one, [uno, undefined]), apply(nameOf, one, [uno, {}, 0]), nameOf.bind(null, uno)(...[])]);`,
+  [[null, null, null]],
 );
