@@ -10,6 +10,7 @@ import {
   type Routine,
   type Scope,
   scopeAt,
+  type Use,
   type Value,
 } from '../source/outline/model.js';
 import type { SourceFile } from '../source/source-file.js';
@@ -172,12 +173,13 @@ export function isTrap({ file: { outline }, routine }: Callee): boolean {
     )
   )
     return true;
-  if (!outline || !keysOf(routine).some((key) => TRAP.test(key))) return false;
-  const { owner } = scopeAt(outline, routine.start);
-  return trapHoldersOf(outline).some(
-    (holder) =>
-      routine.holders.length > 0 ||
-      (contains(holder, routine.start) && scopeAt(outline, holder.start).owner === owner),
+  const places = usesOf(routine).flatMap((use) =>
+    use.kind === 'stored' && TRAP.test(use.key ?? '') ? ((use as Partial<Use>).start ?? routine.start) : [],
+  );
+  if (!outline || places.length === 0) return false;
+  const ownerAt = (offset: number): Routine => scopeAt(outline, offset).owner;
+  return trapHoldersOf(outline).some((holder) =>
+    places.some((place) => contains(holder, place) && ownerAt(holder.start) === ownerAt(place)),
   );
 }
 

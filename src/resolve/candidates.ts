@@ -44,7 +44,7 @@ export function globalCandidate(name: string, order: number): Candidate {
   };
 }
 
-/** Puts a sighting as the naming rule takes it, in the frame that it belongs to. */
+/** Puts a match as the naming rule takes it, in the frame that it belongs to. */
 export function stackCandidate(match: VariableMatch, frame: Frame): Candidate {
   const { declaration, scope, name, evidence } = match;
   const { site } = frame;

@@ -14,7 +14,7 @@ function isOwnVariable({ frame, scope, declaration }: VariableMatch): boolean {
 }
 
 /**
- * For each sighting of one subject, the outermost sighting of the same variable. V8 does not say which
+ * For each match of one subject, the outermost match of the same variable. V8 does not say which
  * scopes are one and the same, so two copies of a scope count as one if all their variables agree.
  */
 export function* ownersOf(

@@ -34,6 +34,11 @@ describe('a call on the stack', () => {
     ['implicit', 'const o = { get m() { HERE } }; o.m(a)/*CALL*/'],
     ['implicit', "Object.defineProperty(o, 'm', { get() { HERE } }); o.m(a)/*CALL*/"],
     ['implicit', 'const traps = { get(x) { HERE } }, p = new Proxy(o, traps); p.get(a)/*CALL*/'],
+    ['implicit', "function read() { HERE } Object.defineProperty(o, 'm', { get: read }); o.m(a)/*CALL*/"],
+    [
+      'possible',
+      "function get(x) { HERE } const o = { get }; Object.defineProperty(o, 'n', {}); o.get(a)/*CALL*/",
+    ],
     ['implicit', 'function* g(x) { HERE } g(a)/*CALL*/'],
     ['doubtful', `${F} function g() {} g(a)/*CALL*/`],
     ['doubtful', 'function f(x) { o.m = f; HERE } o.m(a)/*CALL*/'],
