@@ -48,8 +48,8 @@ export const MEMORY_LIMITS = {
   pageDataBytes: 1_800_000,
   /** Characters of one name on the page. */
   pageTextChars: 300,
-  /** Warnings on the page. It says how many more there are. */
-  pageWarnings: 20,
+  /** Warnings on the page, where more would push the treemap off the screen. It says how many more there are. */
+  pageWarnings: 4,
   /** Properties, or classes, that the page shows in one box. The others are summed. */
   portionsPerBox: 8,
   /** The share of its row from which a property has a box of its own on the page. */
