@@ -1,8 +1,10 @@
+import type { Warning } from '../../src/results.js';
 import type { AttachTarget, LookupOptions, Progress, Subject } from '../api.js';
 import { open } from '../attach.js';
 import { copiedHeapId } from '../heap/query/heap-id.js';
 import { answerOf, reportText } from '../render/report-text.js';
 import { type DetailedReport, publicReport } from '../report/detailed-report.js';
+import { distinctWarnings, limitWarning } from '../report/warnings.js';
 import { Interruption } from './interruption.js';
 import { checkTarget, leave, type TargetFlags, withTarget } from './target.js';
 import { clearStatus, EXIT, note, print, printJson, status } from './terminal.js';
@@ -87,30 +89,34 @@ function onProgress({ stage, message, done, total }: Progress): void {
 
 function show(report: DetailedReport, { json, all = false, hits, limit }: NameFlags): number {
   const { results, warnings, total } = report;
-  if (json) printJson(publicReport(report));
-  else {
-    const options = {
-      all,
-      isHits: hits !== undefined,
-      hasLimit: limit !== undefined,
-      width: process.stdout.columns,
-    };
-    const { lines, notes } = reportText(report, options);
-    print(lines);
-    for (const text of notes) note(text);
-  }
+  const options = {
+    all,
+    isHits: hits !== undefined,
+    hasLimit: limit !== undefined,
+    width: process.stdout.columns,
+  };
+  const text = json ? undefined : reportText(report, options);
+  if (text) print(text.lines);
+  else printJson(publicReport(report));
+  for (const line of text?.notes ?? []) note(line);
 
   const isNamed = results.some((result) => answerOf(result) !== undefined);
   if (total === 0 && warnings.every(({ code }) => code !== 'no-such-class'))
     note('The class has no live instances.');
   else if (!isNamed && results.length === 1)
     note(`The value (${results[0]?.object.description}) has no name.`);
-  const messages = new Set(
-    [...warnings, ...results.flatMap((result) => result.warnings)]
-      // A tally counts every run, however few are listed.
-      .filter(({ code }) => code !== 'limit' || hits === undefined || json || all)
-      .map(({ message }) => message),
-  );
-  for (const message of messages) note(`warning: ${message}`);
+  for (const { message } of warningsOf(report, text?.listedCount)) note(`warning: ${message}`);
   return isNamed ? EXIT.done : EXIT.nothingNamed;
+}
+
+/** Each warning once. If the text lists another number of objects than the report, the warning of a cut gives that. */
+function warningsOf({ results, warnings, total }: DetailedReport, listedCount = results.length): Warning[] {
+  const ofReport = limitWarning(results.length, total).message;
+  const all = [...warnings, ...results.flatMap((result) => result.warnings)].flatMap((warning) =>
+    warning.message === ofReport ? [] : warning,
+  );
+  const isCut =
+    listedCount < total &&
+    (listedCount < results.length || warnings.some(({ message }) => message === ofReport));
+  return distinctWarnings([...(isCut ? [limitWarning(listedCount, total)] : []), ...all]);
 }

@@ -21,6 +21,8 @@ export interface TextOptions {
 export interface ReportText {
   lines: string[];
   notes: string[];
+  /** How many objects the text accounts for, where that differs from the report's results. */
+  listedCount?: number;
 }
 
 /** Objects listed below a table of holders when the user sets no limit, so that the table stays on the screen. */
@@ -38,7 +40,11 @@ export function reportText(report: DetailedReport, options: TextOptions): Report
   if (!first) return { lines: [], notes: [] };
   if (isHits) {
     const tally = groupTable('NAME', groups, { total, width });
-    return { lines: paragraphs([...(all ? results.map(bindingLines) : []), tally]), notes: [] };
+    return {
+      lines: paragraphs([...(all ? results.map(bindingLines) : []), tally]),
+      notes: [],
+      ...(!all && { listedCount: total }),
+    };
   }
   if (!all && (isTally ? total : results.length) === 1) {
     const answer = answerOf(first);
@@ -47,10 +53,10 @@ export function reportText(report: DetailedReport, options: TextOptions): Report
   if (isTally && heldBy.length > 0) {
     const listed = all || hasLimit ? results : results.slice(0, LISTED_BELOW_HOLDERS);
     const objects = all ? listed.map(bindingLines) : [objectTable(listed, false, width)];
-    const cut = `Listing ${listed.length} of the objects. Give --limit to list more.`;
     return {
       lines: paragraphs([holderTable(heldBy, { total, width }), ...objects]),
-      notes: listed.length < results.length && total === results.length ? [cut] : [],
+      notes: [],
+      listedCount: listed.length,
     };
   }
   const objects = all ? results.map(bindingLines) : [objectTable(results, true, width)];
