@@ -124,9 +124,13 @@ export class Script {
   filesAt(offset: number): SourceFile[] {
     const { map, generated } = this;
     const routine = map && generated.outline && scopeAt(generated.outline, offset).owner;
-    const host = routine && routine.kind !== 'top' ? this.positionOf(routine.start) : null;
-    const isFunction = host?.file.outline && scopeAt(host.file.outline, host.offset + 1).owner.kind !== 'top';
-    return [...new Set([this.positionOf(offset)?.file ?? generated, ...(isFunction ? [host.file] : [])])];
+    // The keyword `function` is often mapped to the end of the statement before, but the name after it is not.
+    const heads =
+      routine && routine.kind !== 'top' ? [routine.start, generated.text.indexOf('(', routine.start)] : [];
+    const host = heads
+      .map((head) => this.positionOf(head))
+      .find((at) => at?.file.outline && scopeAt(at.file.outline, at.offset + 1).owner.kind !== 'top');
+    return [...new Set([this.positionOf(offset)?.file ?? generated, ...(host ? [host.file] : [])])];
   }
 
   /** Whether the offset is in a function of which the map says nothing. */
