@@ -51,9 +51,9 @@ function asString(value: unknown): string | undefined {
 }
 
 function withRoot(source: unknown, root: unknown): string | null {
-  if (typeof source !== 'string' || source === '') return null;
-  const isAbsolute = /^([a-z][\w+.-]*:|[\\/])/i.test(source);
-  return typeof root !== 'string' || root === '' || isAbsolute
+  if (typeof source !== 'string') return null;
+  const takesNoRoot = source === '' || /^([a-z][\w+.-]*:|[\\/])/i.test(source);
+  return typeof root !== 'string' || root === '' || takesNoRoot
     ? source
     : `${root.replace(/\/$/, '')}/${source}`;
 }

@@ -1,5 +1,5 @@
 import { LIMITS } from '../../limits.js';
-import { isDependency, urlOf } from '../paths.js';
+import { isDependency, isEvaluatedModule, urlOf } from '../paths.js';
 import { percentDecoded } from './reference.js';
 
 /** What an entry of a map's `sources` stands for. */
@@ -25,7 +25,9 @@ export function sourceNameOf(source: string | null, mapUrl: string): SourceName 
   // ncc writes webpack's names as relative paths.
   if (named === undefined && BUNDLERS_OWN_CODE.test(source.replace(/^\.\.\//, '')))
     return { kind: 'generated' };
-  if (named === undefined) return { kind: 'url', url: resolveUrl(source, mapUrl) };
+  // The URL of an evaluated module is no place on the disk, so an absolute path is not taken from it.
+  const base = source.startsWith('/') && isEvaluatedModule(mapUrl) ? 'file:///' : mapUrl;
+  if (named === undefined) return { kind: 'url', url: resolveUrl(source, base) };
   // The query tells apart two modules that were made from one file.
   const whole = percentDecoded(named.replace(/\?.*/s, ''));
   const relative = /(?:^|\/)(\.\.?\/.*)/s.exec(whole)?.[1];

@@ -87,6 +87,13 @@ describe('the path of a source', () => {
     );
   });
 
+  test('may be absolute in a module that webpack evaluates', () => {
+    const url = 'webpack-internal:///(rsc)/./app.js';
+    const inline = btoa(JSON.stringify({ ...map, sources: ['/p/app.js'] }));
+    const files = { [url]: `${code}//# sourceMappingURL=data:application/json;base64,${inline}` };
+    expect(authoredVariables(scriptAmong(files, url))).toEqual(declaredIn('/p/app.js'));
+  });
+
   test('may be null', () => {
     expect(authoredVariables(load({ sources: [null] }))).toEqual(declaredIn('(unnamed source)'));
   });
