@@ -98,6 +98,7 @@ describe.concurrent('a launched program', () => {
       ...['--noEmit', '--lib', 'es5', '--skipLibCheck', '--typeRoots', folder],
       join(folder, 'input.ts'),
     );
+    expect(ran.code, ran.stderr).toBe(0);
     const [{ object, name, bindings }] = JSON.parse(ran.stdout).results;
     expect(object.description).toBe('Node4');
     expect(bindings[0]).toMatchObject({ name: 'node', functionName: 'checkSourceFileWorker', file: tsc });
