@@ -95,7 +95,7 @@ describe.concurrent('a launched program', () => {
     const ran = await launch(
       ['node', ...at, '--json'],
       join(root, 'node_modules/typescript/bin/tsc'),
-      ...['--noEmit', '--lib', 'es5', '--skipLibCheck', '--typeRoots', folder],
+      ...['--noEmit', '--lib', 'es5', '--skipLibCheck', '--typeRoots', join(folder, 'types')],
       join(folder, 'input.ts'),
     );
     expect(ran.code, ran.stderr).toBe(0);
