@@ -1,7 +1,10 @@
+import { AUTONAME_SCHEME } from '../../../src/source/autoname-code.js';
 import { EDGE, type HeapGraph, NODE, NONE } from '../graph/heap-graph.js';
+import type { Script } from '../graph/scripts.js';
 import { isObject } from '../graph/values.js';
 import type { Word } from '../graph/words.js';
 import type { HeapIndex } from '../heap-index.js';
+import { globalObject } from '../scopes/variables.js';
 
 /** What an edge means for the life of its target. */
 export const REFERENCE = {
@@ -85,7 +88,7 @@ export class References {
   }
 
   isAutonameFunction(closure: number): boolean {
-    return AUTONAME_SCRIPT.test(this.#index.scripts.ofFunction(closure)?.file ?? '');
+    return AUTONAME_SCRIPT.test(this.#index.scripts.ofFunction(closure)?.url ?? '');
   }
 
   /** One of `ROLE` for each node. */
@@ -172,12 +175,23 @@ export class References {
     for (const edge of this.#graph.edges(closure, EDGE.internal)) this.hide(edge);
   }
 
+  /** Injected code is evaluated in a realm of its own, so it has no file, and only its `sourceURL` tells it. */
   #dropAutonameScopes(): void {
     const { graph, landmarks, scopes } = this.#index;
+    const drop = (node: number): void => {
+      this.kinds.fill(REFERENCE.none, graph.firstEdge(node), graph.endEdge(node));
+    };
+    const verdicts = new Map<Script | undefined, boolean>();
     for (const context of landmarks.contexts) {
-      const { owner, script } = scopes.of(context);
-      if (owner !== 'hidden' || !script?.file || script.file.startsWith('node:')) continue;
-      this.kinds.fill(REFERENCE.none, graph.firstEdge(context), graph.endEdge(context));
+      const { script } = scopes.of(context);
+      if (!verdicts.has(script)) verdicts.set(script, AUTONAME_SCRIPT.test(script?.url ?? ''));
+      if (!verdicts.get(script)) continue;
+      drop(context);
+      const outer = graph.field(context, 'previous');
+      const isInjected = script?.url.startsWith(`${AUTONAME_SCHEME}injected/`);
+      if (!isInjected || outer === this.mainRealm || !graph.is(outer, 'system / NativeContext')) continue;
+      drop(outer);
+      drop(globalObject(graph, outer));
     }
   }
 }

@@ -141,3 +141,15 @@ test('a live look-up says that --deep finds holders, and then does not count its
   expect(textsOf(results[0].heldBy)).toEqual(['waiting → reaction → this']);
   expect(JSON.stringify(results[0].warnings)).not.toMatch(/may hold it|--deep/);
 });
+
+test("autoname's variables in the target hold nothing, whatever the subject", async () => {
+  const folder = project({
+    'main.cjs': `
+      const log = [{ body: {} }];
+      setInterval(() => log, 1e9);
+      console.log('ready');`,
+  });
+  const target = await (await leaking(`${folder}/main.cjs`)).live();
+  const { results } = await target.lookup({ expression: 'log[0].body' }, { deep: true, timeoutMs: 60_000 });
+  expect(textsOf(results[0]?.heldBy)).toEqual(['log[0].body']);
+});
