@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -84,7 +84,7 @@ describe.concurrent('a launched program', () => {
   const launch = (args, ...program) => autoname(['name', ...args, '--', process.execPath, ...program]);
 
   test("is TypeScript's compiler, stopped deep inside", async () => {
-    const tsc = join(root, 'node_modules/typescript/lib/_tsc.js');
+    const tsc = realpathSync(join(root, 'node_modules/typescript/lib/_tsc.js'));
     const { folder } = written({ 'unused.cjs': '', 'input.ts': 'export const answer: number = 42;' });
 
     const line =
