@@ -4,13 +4,14 @@ import { hasUsing, load, measure, run, warmUp } from './host.mjs';
 import { addTo, emptyTally, judge } from './judge.mjs';
 import { programOf } from './program.mjs';
 
-const { first, count, isHot, without, shown } = JSON.parse(process.argv[2]);
+const { first, count, isHot, without, through = '', shown } = JSON.parse(process.argv[2]);
 if (without) takeOut(without);
 
 const tally = emptyTally();
 const examples = [];
-for (let seed = first; seed < first + count; seed++) {
+for (let seed = first; tally.programs < count; seed++) {
   const program = programOf(seed, { hasUsing });
+  if (!program.links.some(({ name }) => new RegExp(through).test(name))) continue;
   const filename = `/generated/${seed}.cjs`;
   const truth = await measure(program);
   const entry = load(program.source, filename);

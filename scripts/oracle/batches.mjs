@@ -8,6 +8,7 @@ const BATCH = fileURLToPath(new URL('batch.mjs', import.meta.url));
 /**
  * Tries `count` seeds from `first` on, in one process. `compiler` is 'turbofan' or 'maglev' to have them
  * optimised. `without` names a check to take out, and `shown` are the faults whose programs are given back.
+ * With `through`, a pattern, only the programs that have a link of such a name are tried and counted.
  */
 export async function tryPrograms({ compiler, node = { path: process.execPath, major }, ...order }) {
   const flags = ['--max-semi-space-size=64', ...(compiler ? optimisingFlags(node.major, compiler) : [])];

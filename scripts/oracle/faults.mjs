@@ -15,7 +15,7 @@ export const FAULTS = {
   'live-callee': ['passing.js', returning('holdsCallee', true), 'falseNames'],
   'reassigned-variable': ['rebinding.js', returning('mayHaveBeenAssigned', false), 'falseNames'],
   'hidden-caller': ['suspects.js', returning('hiddenCaller', undefined), 'silentMisses'],
-  'implicit-receiver': ['suspects.js', [/a\.kind === 'any' \|\| b\.kind === 'any'/, 'false'], 'silentMisses'],
+  'using-place': ['doubt/calls.js', [/if \(.*hasUsing\)/, 'if (false)'], 'silentMisses'],
   'lost-variable': ['suspects.js', returning('mayHold', false), 'silentMisses'],
   'origin-analysis': ['suspects.js', returning('mayHold', true), 'needlessWarnings'],
 };
