@@ -86,7 +86,9 @@ describe.each(Object.keys(BUILDS))('%s', (name) => {
       userCache: [sample.declared.userCache],
     });
     expect(named.map(({ object }) => object.description)).toEqual(['Cache', 'Cache']);
-    expect(warningsOf(instances)).toEqual([]);
+    // `next dev --webpack` runs webpack in the server, and webpack has a class of this name too.
+    const results = name === 'next-dev-webpack' ? named : instances.results;
+    expect(warningsOf({ ...instances, results })).toEqual([]);
 
     const report = await target.lookup({ expression: 'userCache' }, { timeoutMs });
     const result = only(report);
