@@ -10,7 +10,7 @@ import { runAsync, runSync } from '../../src/steps.js';
 import type { Channel } from '../protocol/channel.js';
 import type { Deadline } from '../protocol/deadline.js';
 import { isRefusal } from '../protocol/session.js';
-import type { RemoteSearch } from './remote-search.js';
+import type { RemoteSearch } from './search-client.js';
 
 /** Whether a script is a file of the program itself, and not a dependency, Node's, or evaluated code with no map. */
 export function isProgramScript({ url, hasMap }: ListedScript): boolean {

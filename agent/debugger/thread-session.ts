@@ -7,7 +7,7 @@ import { Deadline } from '../protocol/deadline.js';
 import { closedByCaller } from '../protocol/failures.js';
 import type { Pause } from './breakpoints.js';
 import { newId } from './injected-code.js';
-import { RemoteSearch } from './remote-search.js';
+import { RemoteSearch } from './search-client.js';
 import type { Thread } from './thread.js';
 import type { WriteQueue } from './write-queue.js';
 

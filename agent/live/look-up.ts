@@ -3,6 +3,7 @@ import type { Thread } from '../debugger/thread.js';
 import { hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
 import { captureNow } from './capture.js';
+import { ThreadState } from './captured-thread.js';
 import { awaitLine } from './line/await-line.js';
 import { Hits } from './line/hits.js';
 import type { LookupSession } from './lookup-session.js';
@@ -14,7 +15,6 @@ import { byHandle, byHeapId, checkHandle } from './subject/by-id.js';
 import { NotDefined } from './subject/evaluation.js';
 import type { Selector, Subjects } from './subject/subjects.js';
 import { ThreadSearch } from './thread-search.js';
-import { ThreadState } from './thread-state.js';
 
 /** A look-up from start to end: pause, find the subjects, name them, report. */
 export async function lookUp(lookup: LookupSession, request: LookupRequest): Promise<DetailedReport> {

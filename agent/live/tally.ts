@@ -7,6 +7,7 @@ import { hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
 import { mergeReports } from '../report/merge-reports.js';
 import { counted } from '../report/path-text.js';
+import type { ThreadState } from './captured-thread.js';
 import { awaitLine } from './line/await-line.js';
 import { Hits } from './line/hits.js';
 import type { LookupSession } from './lookup-session.js';
@@ -14,7 +15,6 @@ import { reportOf } from './report.js';
 import type { TallyRequest } from './request.js';
 import { byExpression } from './subject/by-expression.js';
 import { ThreadSearch } from './thread-search.js';
-import type { ThreadState } from './thread-state.js';
 
 /**
  * Names an expression at each of several runs of a line, and counts the names.

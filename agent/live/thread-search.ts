@@ -1,10 +1,10 @@
 import type { Traits } from '../../src/resolve/probe.js';
 import type { Warning } from '../../src/results.js';
 import { type Findings, type ObjectFindings, type Path, variableOf } from '../report/findings.js';
-import { Bindings } from './bindings.js';
+import { Bindings } from './binding-search.js';
+import type { ThreadState } from './captured-thread.js';
 import type { LookupRequest } from './request.js';
 import type { Subjects } from './subject/subjects.js';
-import type { ThreadState } from './thread-state.js';
 import { authoredClassNames, queuedClasses } from './wide/classes.js';
 import type { WideSearch } from './wide/wide-search.js';
 

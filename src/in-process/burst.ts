@@ -1,7 +1,7 @@
 import { builtin } from '../builtins.js';
 import { LIMITS } from '../limits.js';
 import { traceCommand } from '../trace.js';
-import { Link, openSession } from './link.js';
+import { Link, openSession } from './local-session.js';
 
 /**
  * A burst is a run of look-ups close together. Turning the debugger on is slow, and while it is on, `await` is

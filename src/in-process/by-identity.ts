@@ -6,11 +6,11 @@ import { applyNamingRule, type Naming } from '../resolve/naming-rule.js';
 import { resolutionOf } from '../resolve/resolver.js';
 import type { Binding, Resolution, ScopeKind, Warning } from '../results.js';
 import { findHere, handoverOf, type Inspection, type Invocation, inspect } from './driver.js';
-import type { Stop } from './stop.js';
+import type { Stop } from './self-pause.js';
 import { namesInSight } from './variables.js';
 
 export { MarkingStop } from './driver.js';
-export { Stop } from './stop.js';
+export { Stop } from './self-pause.js';
 export { evaluateName, ownVariables } from './variables.js';
 
 /** A variable of the innermost frame's own call belongs to no other frame. */

@@ -13,9 +13,9 @@ import { variableMatchesOf } from '../resolve/variable-matches.js';
 import { isInternal } from '../source/autoname-code.js';
 import { runSync } from '../steps.js';
 import { callSites, isNative } from './call-sites.js';
-import { DELIVER, type Link } from './link.js';
+import { DELIVER, type Link } from './local-session.js';
 import { scriptById } from './scripts.js';
-import { type Pause, Stop } from './stop.js';
+import { type Pause, Stop } from './self-pause.js';
 
 /** The paused stack, with its scopes at hand as ordinary objects. */
 export interface Inspection {

@@ -4,7 +4,7 @@ import type { ListedScript } from '../source/listed-script.js';
 import { Script, type ScriptInfo } from '../source/script.js';
 import { ScriptCache } from '../source/script-cache.js';
 import { runSync } from '../steps.js';
-import { Link } from './link.js';
+import { Link } from './local-session.js';
 
 const cache = new ScriptCache();
 

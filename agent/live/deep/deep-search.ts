@@ -2,8 +2,8 @@ import { EDGE, type HeapGraph, NONE } from '../../heap/graph/heap-graph.js';
 import { indexHeap } from '../../heap/heap-index.js';
 import { holderFindings } from '../../heap/holders/findings.js';
 import type { HolderFindings } from '../../report/findings.js';
+import type { ThreadState } from '../captured-thread.js';
 import { takeSnapshot } from '../heap-snapshot/take-snapshot.js';
-import type { ThreadState } from '../thread-state.js';
 import { keepSuspended } from './suspended.js';
 
 export interface DeepOptions {

@@ -3,7 +3,7 @@ import { type HeapGraph, NONE } from '../../heap/graph/heap-graph.js';
 import { suspendedHolders } from '../../heap/query/suspended-holders.js';
 import { isRefusal } from '../../protocol/session.js';
 import { counted } from '../../report/path-text.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { inspectAll, stageTimer } from '../wide/stage.js';
 
 /**

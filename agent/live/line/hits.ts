@@ -1,4 +1,4 @@
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 
 /** Collects the runs of a line that a look-up wants, from whichever threads make them. */
 export class Hits {

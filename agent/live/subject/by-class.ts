@@ -2,7 +2,7 @@ import { LIMITS } from '../../../src/limits.js';
 import type { ListedScript } from '../../../src/source/listed-script.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import { counted, printable } from '../../report/path-text.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { queuedClasses } from '../wide/classes.js';
 import { forEachScript, type LiveFunctions, queryObjects } from '../wide/live-functions.js';
 import { modulesNaming } from './in-modules.js';

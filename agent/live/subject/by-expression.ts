@@ -1,7 +1,7 @@
 import { AutonameError } from '../../../src/errors.js';
 import type { NamedAccess } from '../../injected/search.js';
 import { hasCode } from '../../protocol/failures.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { type OffStack, offStack } from '../wide/variables.js';
 import { evaluateGlobally, evaluateWith, NotDefined } from './evaluation.js';
 import type { Expression } from './expression.js';

@@ -6,7 +6,7 @@ import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { Deadline } from '../../protocol/deadline.js';
 import { isRefusal } from '../../protocol/session.js';
 import { printable, shortened } from '../../report/path-text.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { outOfReach } from './evaluation.js';
 import { type Handle, readFrom, type Subjects } from './subjects.js';
 

@@ -4,7 +4,7 @@ import type { Frame } from '../../../src/resolve/stack.js';
 import { surroundingFrames } from '../../../src/resolve/surroundings.js';
 import { accessByName, accessTo, declarationNamed, isUnset } from '../../../src/resolve/visible.js';
 import type { NamedAccess } from '../../injected/search.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { evaluateWith, NotDefined, subjectFrom } from './evaluation.js';
 import type { Expression } from './expression.js';
 

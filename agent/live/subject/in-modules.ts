@@ -7,7 +7,7 @@ import type { MappedSource } from '../../../src/source/maps/source-map.js';
 import type { Scope } from '../../../src/source/outline/model.js';
 import type { Script } from '../../../src/source/script.js';
 import { isProgramScript } from '../../debugger/scripts.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { forEachScript, textOf } from '../wide/live-functions.js';
 import { hasWord, mentionsAny } from '../wide/mentions.js';
 import type { PlacedScope } from '../wide/sites.js';

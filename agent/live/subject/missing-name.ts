@@ -5,7 +5,7 @@ import type { Script } from '../../../src/source/script.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import { printable } from '../../report/path-text.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { forEachScript } from '../wide/live-functions.js';
 import { hasWord } from '../wide/mentions.js';
 

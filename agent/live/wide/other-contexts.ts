@@ -1,6 +1,6 @@
 import { OTHER_CONTEXT_WARNING } from '../../../src/resolve/context-transfer.js';
 import { isInternal } from '../../../src/source/autoname-code.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { mentionsAny } from './mentions.js';
 
 /**

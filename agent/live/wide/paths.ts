@@ -2,7 +2,7 @@ import { LIMITS } from '../../../src/limits.js';
 import { HOME_GLOBAL_SLOT } from '../../../src/resolve/layout.js';
 import { isDependency } from '../../../src/source/paths.js';
 import { isProgramScript } from '../../debugger/scripts.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import { type Inspection, inspectInBatches, stageTimer } from './stage.js';
 
 /** Looks for the shortest ways from variables to subjects. An object that has been followed is not followed again. */

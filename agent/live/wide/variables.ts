@@ -6,7 +6,7 @@ import { declarationIn } from '../../../src/resolve/variable-matches.js';
 import type { Warning } from '../../../src/results.js';
 import type { Declaration } from '../../../src/source/maps/declarations.js';
 import type { Script } from '../../../src/source/script.js';
-import type { ThreadState } from '../thread-state.js';
+import type { ThreadState } from '../captured-thread.js';
 import type { PlacedScope } from './sites.js';
 
 /** A variable on no stack, and what may be wrong with its name. */

@@ -2,10 +2,10 @@ import { LIMITS } from '../../../src/limits.js';
 import { isDependency, TIER } from '../../../src/resolve/naming-rule.js';
 import type { FoundPath } from '../../injected/paths.js';
 import { type HolderFindings, type Path, variableOf } from '../../report/findings.js';
-import type { Bindings } from '../bindings.js';
+import type { Bindings } from '../binding-search.js';
+import type { ThreadState } from '../captured-thread.js';
 import type { LookupRequest } from '../request.js';
 import type { Selector } from '../subject/subjects.js';
-import type { ThreadState } from '../thread-state.js';
 import { warnOfOtherContexts } from './other-contexts.js';
 import { PathSearch } from './paths.js';
 

@@ -1,5 +1,5 @@
 import { traceIgnored } from '../../trace.js';
-import { openSession } from '../link.js';
+import { openSession } from '../local-session.js';
 import { PADDING } from './padding.js';
 
 /**

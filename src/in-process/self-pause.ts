@@ -3,7 +3,7 @@ import { builtin } from '../builtins.js';
 import { AutonameError } from '../errors.js';
 import { STOP_URL } from '../source/autoname-code.js';
 import { burstLink, endBurst } from './burst.js';
-import { Link } from './link.js';
+import { Link } from './local-session.js';
 import { prepareResumer } from './pause/resumer.js';
 
 type CallFrames = Protocol.Debugger.CallFrame[];

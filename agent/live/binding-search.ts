@@ -5,8 +5,8 @@ import { type Findings, findOnStack } from '../../src/resolve/resolver.js';
 import type { Stack } from '../../src/resolve/stack.js';
 import { type VariableMatch, variableMatchesOf } from '../../src/resolve/variable-matches.js';
 import { runAsync } from '../../src/steps.js';
+import type { ThreadState } from './captured-thread.js';
 import type { Subjects } from './subject/subjects.js';
-import type { ThreadState } from './thread-state.js';
 import { closureVariables, type OffStack } from './wide/variables.js';
 
 /** The variables that hold each of a thread's subjects, as far as they have been searched. */
