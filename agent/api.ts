@@ -85,7 +85,7 @@ export interface TopRequest extends TopOptions {
 }
 
 /** A target that relies on its arguments having been checked. */
-export interface Unchecked extends Pick<Target, 'send' | 'close'> {
+export interface InternalTarget extends Pick<Target, 'send' | 'close'> {
   lookup(subject: Subject, options?: LookupOptions): Promise<DetailedReport>;
   top(request?: TopRequest): Promise<DetailedTopReport>;
 }

@@ -1,6 +1,6 @@
 import { LIMITS } from '../src/limits.js';
 import { checkOptions } from '../src/options.js';
-import type { AttachOptions, Target, Unchecked } from './api.js';
+import type { AttachOptions, InternalTarget, Target } from './api.js';
 import {
   checkCommand,
   checkedSubject,
@@ -54,7 +54,7 @@ export async function attach(options: AttachOptions): Promise<Target> {
 }
 
 /** Each kind loads its own code, which the others have no use for. */
-export async function open(options: AttachOptions, isLaunched = false): Promise<Unchecked> {
+export async function open(options: AttachOptions, isLaunched = false): Promise<InternalTarget> {
   const file: unknown = Reflect.get(options, 'snapshot');
   if (file !== undefined) {
     if (typeof file !== 'string') throw new TypeError('attach: snapshot must be the path of a file.');

@@ -11,7 +11,7 @@ declare global {
 function nameInConsole(...args: [value: unknown, options?: NameOptions]): string | null {
   const inner = innerOf('$name', args[1]);
   const engine = identity();
-  const stop = new engine.Stop();
+  const stop = new engine.SelfPause();
   stop.pause();
   const { name, warnings } = engine.resolveHere(
     stop,
@@ -25,7 +25,7 @@ function nameInConsole(...args: [value: unknown, options?: NameOptions]): string
 
 function namesInConsole(...args: [value: unknown]): string[] {
   const engine = identity();
-  const stop = new engine.Stop();
+  const stop = new engine.SelfPause();
   stop.pause();
   const { bindings, warnings } = engine.resolveHere(
     stop,

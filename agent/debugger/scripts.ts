@@ -10,7 +10,7 @@ import { runAsync, runSync } from '../../src/steps.js';
 import type { Channel } from '../protocol/channel.js';
 import type { Deadline } from '../protocol/deadline.js';
 import { isRefusal } from '../protocol/session.js';
-import type { RemoteSearch } from './search-client.js';
+import type { SearchClient } from './search-client.js';
 
 /** Whether a script is a file of the program itself, and not a dependency, Node's, or evaluated code with no map. */
 export function isProgramScript({ url, hasMap }: ListedScript): boolean {
@@ -74,7 +74,7 @@ export class Scripts {
   }
 
   /** Reads a script and its map: from our own disk if that has the very same script, else from the target. */
-  async load(scriptId: string, remote: RemoteSearch, deadline: Deadline): Promise<Script | null> {
+  async load(scriptId: string, remote: SearchClient, deadline: Deadline): Promise<Script | null> {
     const listed = this.listed.get(scriptId);
     if (!listed) return null;
     const known = this.#cache.get(listed.key);

@@ -27,7 +27,7 @@ export interface EndpointHandle {
  * Calls the methods of one look-up's search, which runs in the target (`agent/injected/search.ts`). Each call is
  * written at once, so calls in a row travel together.
  */
-export class RemoteSearch {
+export class SearchClient {
   readonly id: number;
   /** Of every handle that the look-up makes. */
   readonly objectGroup: string;

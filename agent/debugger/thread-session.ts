@@ -7,7 +7,7 @@ import { Deadline } from '../protocol/deadline.js';
 import { closedByCaller } from '../protocol/failures.js';
 import type { Pause } from './breakpoints.js';
 import { newId } from './injected-code.js';
-import { RemoteSearch } from './search-client.js';
+import { SearchClient } from './search-client.js';
 import type { Thread } from './thread.js';
 import type { WriteQueue } from './write-queue.js';
 
@@ -23,11 +23,11 @@ export class ThreadSession {
   /** Each pause that the look-up has made or used. */
   readonly pauses: Pause[] = [];
   /** The thread did not answer the commands of `close` in time. */
-  wasIgnored = false;
+  closeTimedOut = false;
   readonly #scripts = new Map<string, Promise<Script | null>>();
   readonly #id = newId();
   readonly #objectGroup = `autoname-${this.#id}`;
-  #remote: RemoteSearch | undefined;
+  #remote: SearchClient | undefined;
   #usesDebugger = false;
   #hasEndpoint = false;
   #closing: Promise<void> | undefined;
@@ -44,7 +44,7 @@ export class ThreadSession {
     this.reportProgress = reportProgress;
   }
 
-  get remote(): RemoteSearch {
+  get remote(): SearchClient {
     if (!this.#remote) throw new Error('The thread session has not been opened.');
     return this.#remote;
   }
@@ -62,7 +62,7 @@ export class ThreadSession {
     this.#hasEndpoint = true;
     const objectId = await deadline.race(thread.injected.openEndpoint(this.#id, this.#objectGroup));
     const home = { channel: thread.channel, objectId };
-    this.#remote = new RemoteSearch(this.#id, this.#objectGroup, thread.injected, home, deadline);
+    this.#remote = new SearchClient(this.#id, this.#objectGroup, thread.injected, home, deadline);
     return this;
   }
 
@@ -111,7 +111,7 @@ export class ThreadSession {
       this.#usesDebugger && pauses.debugger.release(),
     ];
     await leaving.race(Promise.allSettled(steps)).catch(() => {
-      this.wasIgnored = true;
+      this.closeTimedOut = true;
     });
   }
 }

@@ -1,5 +1,5 @@
 import { AutonameError } from '../../src/errors.js';
-import type { LookupOptions, Subject, TopRequest, Unchecked, WaitOptions } from '../api.js';
+import type { InternalTarget, LookupOptions, Subject, TopRequest, WaitOptions } from '../api.js';
 import type { DetailedReport } from '../report/detailed-report.js';
 import type { DetailedTopReport } from '../top/top-report.js';
 import { SnapshotLookup } from './query/lookup.js';
@@ -11,7 +11,7 @@ import type { SourceOptions } from './scopes/sources.js';
 export async function openSnapshot(
   file: string,
   options: WaitOptions & SourceOptions = {},
-): Promise<Unchecked> {
+): Promise<InternalTarget> {
   const sources = { build: options.build };
   if (sources.build !== undefined) checkBuildFolder(sources.build);
   return new SnapshotTarget(
@@ -21,7 +21,7 @@ export async function openSnapshot(
   );
 }
 
-class SnapshotTarget implements Unchecked {
+class SnapshotTarget implements InternalTarget {
   #lookup: SnapshotLookup | undefined;
 
   readonly #file: string;

@@ -149,7 +149,7 @@ export function createSearch(host: Host, parts: Parts, limits: Limits) {
       probe.own((scopes as { object: object }[])[0]?.object ?? {}, name),
     traits: (wanted: number[]) => probe.traits(wanted),
     scan: (end: number) => probe.scan(0, end),
-    twins: (pairs: [number, number][]) => probe.twins(pairs),
+    areSameScope: (pairs: [number, number][]) => probe.areSameScope(pairs),
     peek: (accesses: Access[]) => probe.peek(accesses),
     awaiters: () => parts.awaitingSites(sites),
     readFiles: (urls: string[]) =>

@@ -1,25 +1,25 @@
 import { withImportedFrom } from '../../src/resolve/imported-from.js';
 import { applyNamingRule, type Candidate } from '../../src/resolve/naming-rule.js';
 import type { Traits } from '../../src/resolve/probe.js';
-import { type Findings, findOnStack } from '../../src/resolve/resolver.js';
+import { findOnStack, type SubjectFindings } from '../../src/resolve/resolver.js';
 import type { Stack } from '../../src/resolve/stack.js';
 import { type VariableMatch, variableMatchesOf } from '../../src/resolve/variable-matches.js';
 import { runAsync } from '../../src/steps.js';
-import type { ThreadState } from './captured-thread.js';
+import type { CapturedThread } from './captured-thread.js';
 import type { Subjects } from './subject/subjects.js';
 import { closureVariables, type OffStack } from './wide/variables.js';
 
 /** The variables that hold each of a thread's subjects, as far as they have been searched. */
-export class Bindings {
-  readonly #state: ThreadState;
+export class BindingSearch {
+  readonly #state: CapturedThread;
   readonly #subjects: Subjects;
   readonly #traits = new Map<number, Traits>();
-  readonly #onStack = new Map<number, Findings>();
+  readonly #onStack = new Map<number, SubjectFindings>();
   readonly #offStack = new Map<number, OffStack[]>();
   #stack: Stack | undefined;
   #searchedReadCount = 0;
 
-  constructor(state: ThreadState, subjects: Subjects) {
+  constructor(state: CapturedThread, subjects: Subjects) {
     this.#state = state;
     this.#subjects = subjects;
   }
@@ -85,7 +85,7 @@ export class Bindings {
     return applyNamingRule(this.findingsOf(subject).candidates, inner).chosen;
   }
 
-  findingsOf(subject: number): Findings {
+  findingsOf(subject: number): SubjectFindings {
     const onStack = this.#onStack.get(subject);
     const candidates = [...(onStack?.candidates ?? [])];
     const isPrimitive = this.#isPrimitive(subject);
@@ -120,9 +120,12 @@ export class Bindings {
     );
     for (const [index, [subject, matches]] of subjects.entries()) {
       const traits = all[index] as Traits;
-      const handover = subject === 0 ? this.#subjects.handover : undefined;
+      const subjectSource = subject === 0 ? this.#subjects.subjectSource : undefined;
       this.#traits.set(subject, traits);
-      this.#onStack.set(subject, await runAsync(findOnStack(stack, matches, { subject, traits, handover })));
+      this.#onStack.set(
+        subject,
+        await runAsync(findOnStack(stack, matches, { subject, traits, subjectSource })),
+      );
     }
   }
 }

@@ -9,7 +9,7 @@ import type { Capture } from './capture.js';
 import type { Closures } from './wide/closures.js';
 
 /** What a look-up has to go by in one thread: the frames of a pause, if any, and the closures once it needs them. */
-export class ThreadState {
+export class CapturedThread {
   readonly session: ThreadSession;
   readonly capture: Capture | undefined;
   /** About the search of this thread as a whole. */
@@ -41,7 +41,7 @@ export class ThreadState {
     return this.#stack ?? this.scanStack();
   }
 
-  /** As `stack`, with the subjects of this moment looked for in it. */
+  /** As `stack`, but scans it again for the current subjects. */
   async scanStack(): Promise<Stack> {
     const { remote, thread } = this.session;
     const layout = this.capture?.layout ?? NO_FRAMES;
@@ -52,7 +52,7 @@ export class ThreadState {
     const evidence: Evidence = {
       probe: {
         scan: () => remote.ask('scan', layout.slotCount),
-        twins: (pairs) => remote.ask('twins', pairs),
+        areSameScope: (pairs) => remote.ask('areSameScope', pairs),
         peek: (accesses) => remote.ask('peek', accesses),
       },
       script: (scriptId) => this.session.script(scriptId),

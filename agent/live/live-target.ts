@@ -1,7 +1,7 @@
 import { LIMITS } from '../../src/limits.js';
 import { ScriptCache } from '../../src/source/script-cache.js';
 import { ignored } from '../../src/trace.js';
-import type { LookupOptions, Subject, TopRequest, Unchecked, WaitOptions } from '../api.js';
+import type { InternalTarget, LookupOptions, Subject, TopRequest, WaitOptions } from '../api.js';
 import { Acknowledger } from '../debugger/acknowledger.js';
 import { Thread } from '../debugger/thread.js';
 import { WorkerPool } from '../debugger/worker-pool.js';
@@ -13,10 +13,10 @@ import type { DetailedReport } from '../report/detailed-report.js';
 import type { DetailedTopReport } from '../top/top-report.js';
 import { lookUp } from './look-up.js';
 import { type Attachment, LookupSession } from './lookup-session.js';
-import { isTally, type LookupRequest, parseRequest } from './request.js';
+import { isHitsRequest, type LookupRequest, parseRequest } from './request.js';
 
 /** A running process. */
-export class LiveTarget implements Unchecked {
+export class LiveTarget implements InternalTarget {
   readonly #attachment: Attachment;
   readonly #lookups = new Map<LookupSession, Promise<unknown>>();
   #closing: Promise<void> | undefined;
@@ -40,7 +40,7 @@ export class LiveTarget implements Unchecked {
   }
 
   async answer(request: LookupRequest, options: WaitOptions): Promise<DetailedReport> {
-    if (!isTally(request)) return this.withLookup(options, (lookup) => lookUp(lookup, request));
+    if (!isHitsRequest(request)) return this.withLookup(options, (lookup) => lookUp(lookup, request));
     // The caller's time and signal end only the wait for runs. Naming those that came gets time of its own.
     const { timeoutMs = LIMITS.defaultTimeoutMs, signal, onProgress } = options;
     const { Tally } = require('./tally.js') as typeof import('./tally.js');

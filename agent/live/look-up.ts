@@ -3,7 +3,7 @@ import type { Thread } from '../debugger/thread.js';
 import { hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
 import { captureNow } from './capture.js';
-import { ThreadState } from './captured-thread.js';
+import { CapturedThread } from './captured-thread.js';
 import { awaitLine } from './line/await-line.js';
 import { Hits } from './line/hits.js';
 import type { LookupSession } from './lookup-session.js';
@@ -35,10 +35,13 @@ export async function lookUp(lookup: LookupSession, request: LookupRequest): Pro
   const threads = hit && expression ? [hit.session.thread] : everyThread;
 
   const states = threads.map(async (thread) => {
-    const session = await lookup.promptSessionFor(thread);
-    return hit?.session === session ? hit : new ThreadState(session, await captureNow(session, expression));
+    const session = await lookup.sessionUnlessBlocked(thread);
+    return hit?.session === session
+      ? hit
+      : new CapturedThread(session, await captureNow(session, expression));
   });
-  // A search may keep us busy parsing for seconds, and a worker that answered meanwhile would seem to be blocked.
+  // Every thread is captured before any is searched. Parsing blocks our event loop, and a worker's reply that
+  // waited unread would make the worker seem blocked.
   await Promise.allSettled(states);
   const outcomes = await Promise.allSettled(
     states.map(async (opening) => {
@@ -78,7 +81,7 @@ export async function lookUp(lookup: LookupSession, request: LookupRequest): Pro
   return { ...report, pausedMs: await lookup.pausedMs() };
 }
 
-function subjectsIn(state: ThreadState, selector: Selector): Promise<Subjects> {
+function subjectsIn(state: CapturedThread, selector: Selector): Promise<Subjects> {
   if (selector.kind === 'expression') return byExpression(state, selector.expression);
   if (selector.kind === 'instances') {
     // It brings the whole search beyond the frames, which most look-ups never need.

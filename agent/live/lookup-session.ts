@@ -68,7 +68,7 @@ export class LookupSession {
     this.#ending.abort(reason);
   }
 
-  /** From here on the look-up makes handles. */
+  /** Starts the `Acknowledger`, which spares each pause a 40 ms delay. It makes the look-up's first handle. */
   async begin(): Promise<void> {
     const { acknowledger } = this.attachment;
     this.deadline.throwIfAborted();
@@ -93,7 +93,7 @@ export class LookupSession {
   }
 
   /** As `sessionFor`, but gives up on a worker that is blocked, so that the other threads can still answer. */
-  promptSessionFor(thread: Thread): Promise<ThreadSession> {
+  sessionUnlessBlocked(thread: Thread): Promise<ThreadSession> {
     const opening = this.sessionFor(thread);
     return thread === this.main
       ? opening
@@ -127,7 +127,7 @@ export class LookupSession {
     await Promise.all(this.#sessions.map((session) => session.close()));
     const leaving = this.#listener ? this.attachment.workers.leave(this.#listener) : Promise.resolve();
     // A target that did not answer when its sessions closed is not waited for again.
-    const maxWaitMs = this.#sessions.some((session) => session.wasIgnored) ? 0 : LIMITS.leaveStepMs;
+    const maxWaitMs = this.#sessions.some((session) => session.closeTimedOut) ? 0 : LIMITS.leaveStepMs;
     await new Deadline(maxWaitMs).race(leaving).catch(ignored('detaching from the workers'));
     for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
   }

@@ -26,6 +26,6 @@ export function reportOf(
     inner,
     limit,
     warnings,
-    isTally: selector.kind === 'instances',
+    hasCounts: selector.kind === 'instances',
   });
 }

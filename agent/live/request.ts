@@ -29,7 +29,7 @@ export interface TallyRequest extends LookupRequest {
   hits: number;
 }
 
-export function isTally(request: LookupRequest): request is TallyRequest {
+export function isHitsRequest(request: LookupRequest): request is TallyRequest {
   return request.hits !== undefined && request.line !== undefined && request.selector.kind === 'expression';
 }
 

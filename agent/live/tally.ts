@@ -7,7 +7,7 @@ import { hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
 import { mergeReports } from '../report/merge-reports.js';
 import { counted } from '../report/path-text.js';
-import type { ThreadState } from './captured-thread.js';
+import type { CapturedThread } from './captured-thread.js';
 import { awaitLine } from './line/await-line.js';
 import { Hits } from './line/hits.js';
 import type { LookupSession } from './lookup-session.js';
@@ -104,7 +104,7 @@ export class Tally {
     return this.#naming;
   }
 
-  async #name(state: ThreadState): Promise<DetailedReport> {
+  async #name(state: CapturedThread): Promise<DetailedReport> {
     const { deadline } = this.#lookup;
     // The search beyond the frames takes a garbage collection for each run, so it is left out when time is short.
     const framesOnly =
@@ -131,7 +131,7 @@ export class Tally {
       ...report,
       results: report.results.map((result) => ({ ...result, warnings: [...result.warnings, ...warnings] })),
       warnings: [...report.warnings, ...warnings],
-      isTally: true,
+      hasCounts: true,
     };
   }
 

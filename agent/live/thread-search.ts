@@ -1,8 +1,8 @@
 import type { Traits } from '../../src/resolve/probe.js';
 import type { Warning } from '../../src/results.js';
 import { type Findings, type ObjectFindings, type Path, variableOf } from '../report/findings.js';
-import { Bindings } from './binding-search.js';
-import type { ThreadState } from './captured-thread.js';
+import { BindingSearch } from './binding-search.js';
+import type { CapturedThread } from './captured-thread.js';
 import type { LookupRequest } from './request.js';
 import type { Subjects } from './subject/subjects.js';
 import { authoredClassNames, queuedClasses } from './wide/classes.js';
@@ -10,19 +10,19 @@ import type { WideSearch } from './wide/wide-search.js';
 
 /** Names the subjects of one thread: from its frames, and from beyond them only if it must. */
 export class ThreadSearch {
-  readonly state: ThreadState;
+  readonly state: CapturedThread;
   readonly subjects: Subjects;
   readonly #request: LookupRequest;
-  readonly #bindings: Bindings;
+  readonly #bindings: BindingSearch;
   /** How each subject is held. */
   #holdings: (Path | null)[] = [];
   #wide: WideSearch | undefined;
 
-  constructor(state: ThreadState, subjects: Subjects, request: LookupRequest) {
+  constructor(state: CapturedThread, subjects: Subjects, request: LookupRequest) {
     this.state = state;
     this.subjects = subjects;
     this.#request = request;
-    this.#bindings = new Bindings(state, subjects);
+    this.#bindings = new BindingSearch(state, subjects);
   }
 
   get isPrimitive(): boolean {

@@ -34,7 +34,7 @@ export function answerOf({ name, paths, heldBy }: Resolution): string | undefine
 }
 
 export function reportText(report: DetailedReport, options: TextOptions): ReportText {
-  const { results, total, groups, heldBy = [], isTally } = report;
+  const { results, total, groups, heldBy = [], hasCounts } = report;
   const { all, isHits, hasLimit, width } = options;
   const [first] = results;
   if (!first) return { lines: [], notes: [] };
@@ -46,11 +46,11 @@ export function reportText(report: DetailedReport, options: TextOptions): Report
       ...(!all && { listedCount: total }),
     };
   }
-  if (!all && (isTally ? total : results.length) === 1) {
+  if (!all && (hasCounts ? total : results.length) === 1) {
     const answer = answerOf(first);
     return { lines: answer === undefined ? [] : [printable(answer)], notes: notesOn(first) };
   }
-  if (isTally && heldBy.length > 0) {
+  if (hasCounts && heldBy.length > 0) {
     const listed = all || hasLimit ? results : results.slice(0, LISTED_BELOW_HOLDERS);
     const objects = all ? listed.map(bindingLines) : [objectTable(listed, false, width)];
     return {
@@ -60,7 +60,7 @@ export function reportText(report: DetailedReport, options: TextOptions): Report
     };
   }
   const objects = all ? results.map(bindingLines) : [objectTable(results, true, width)];
-  const isGrouped = isTally && (groups.some(({ count }) => count > 1) || total > results.length);
+  const isGrouped = hasCounts && (groups.some(({ count }) => count > 1) || total > results.length);
   const grouped = isGrouped ? [groupTable('HELD BY', groups, { total, width })] : [];
   return { lines: paragraphs([...objects, ...grouped]), notes: [] };
 }

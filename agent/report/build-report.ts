@@ -12,7 +12,7 @@ import { distinctWarnings, limitWarning, morePathsWarning } from './warnings.js'
 export interface ReportOptions {
   inner: boolean;
   limit: number;
-  isTally: boolean;
+  hasCounts: boolean;
   /** About the look-up as a whole, beside those of each search. */
   warnings?: readonly Warning[];
 }
@@ -24,14 +24,14 @@ export async function buildReport(
   searches: readonly Findings[],
   options: ReportOptions,
 ): Promise<DetailedReport> {
-  const { inner, limit, isTally } = options;
+  const { inner, limit, hasCounts } = options;
   const { groups, listed, count } = groupByHolder(
     searches.map(({ holdings }) => holdings),
     limit,
   );
   const objects = await describeListed(searches, listed);
   const holders = searches.flatMap((search) => search.holders ?? []);
-  const rows = isTally && holders.length > 0 ? holders.flatMap((found) => found.rows()) : undefined;
+  const rows = hasCounts && holders.length > 0 ? holders.flatMap((found) => found.rows()) : undefined;
   const warnings = distinctWarnings([
     ...(count > listed.length ? [limitWarning(listed.length, count)] : []),
     ...searches.flatMap((search) => search.warnings()),
@@ -46,7 +46,7 @@ export async function buildReport(
     total: searches.reduce((sum, { unsearchedCount = 0 }) => sum + unsearchedCount, count),
     groups,
     ...(rows && { heldBy: addRows(rows.map((row) => ({ holders: holdersOf(row), count: row.count }))) }),
-    isTally,
+    hasCounts,
   };
 }
 

@@ -17,14 +17,14 @@ export interface DetailedReport extends Omit<Report, 'results' | 'groups' | 'tot
   total: number;
   groups: DetailedGroup[];
   /** Whether the look-up asked for a count, as `instancesOf` and `hits` do. */
-  isTally: boolean;
+  hasCounts: boolean;
   warnings: NonNullable<Report['warnings']>;
 }
 
 /** The report as the API and `--json` give it. */
-export function publicReport({ results, total, groups, isTally, ...rest }: DetailedReport): Report {
+export function publicReport({ results, total, groups, hasCounts, ...rest }: DetailedReport): Report {
   const report = { results: results.map(({ chosen: _, ...result }) => result), ...rest };
-  return isTally ? { ...report, total, groups: publicGroups(groups) } : report;
+  return hasCounts ? { ...report, total, groups: publicGroups(groups) } : report;
 }
 
 /** A group says where its variable is declared only if its text alone does not tell it from the others. */

@@ -25,7 +25,7 @@ export function mergeReports(reports: readonly DetailedReport[], limit: number):
     ...(reports.some(({ heldBy }) => heldBy) && {
       heldBy: addRows(reports.flatMap(({ heldBy = [] }) => heldBy)),
     }),
-    isTally: reports.some(({ isTally }) => isTally),
+    hasCounts: reports.some(({ hasCounts }) => hasCounts),
   };
 }
 

@@ -1,6 +1,6 @@
 import { AutonameError, messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
-import type { LookupOptions, Progress, Subject, TopRequest, Unchecked, WaitOptions } from '../api.js';
+import type { InternalTarget, LookupOptions, Progress, Subject, TopRequest, WaitOptions } from '../api.js';
 import { LiveTarget } from '../live/live-target.js';
 import { parseRequest } from '../live/request.js';
 import { checkedPid } from '../process/connect.js';
@@ -36,7 +36,7 @@ const deadlineOf = ({ timeoutMs = LIMITS.defaultTimeoutMs, signal }: WaitOptions
  * Several running processes. They are attached to one at a time, since they may all want port 9229, and so that
  * a look-up never slows more than one. Nothing stays attached between calls, and each call finds them anew.
  */
-export class ServiceTarget implements Unchecked {
+export class ServiceTarget implements InternalTarget {
   readonly #pids: readonly number[];
   readonly #children: boolean;
   readonly #closing = new AbortController();

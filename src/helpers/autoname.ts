@@ -37,7 +37,7 @@ export class Autoname {
       const setting = settings.has(this) ? settings.get(this) : initval;
       if (setting !== true) return typeof setting === 'string' ? setting : null;
       const engine = identity();
-      const stop = new engine.Stop();
+      const stop = new engine.SelfPause();
       stop.pause();
       const binding = engine.bindingHere(stop, this, { entry: get }, inner);
       // In its constructor an object is only `this`, and gets a variable afterwards.

@@ -24,7 +24,7 @@ export function nameAll(options?: NameAllOptions): string[] {
   checkOptions('nameAll', options, { key: 'key', filter: 'function' });
   const { key = 'name', filter } = options ?? {};
   const engine = identity();
-  const stop = new engine.MarkingStop();
+  const stop = new engine.MarkingPause();
   stop.pause();
   const variables = engine.ownVariables(engine.inspectHere(stop, nameAll), 'nameAll');
 

@@ -6,7 +6,7 @@ import { identity } from './engine.js';
 export function nameOf(...args: [value: unknown, options?: NameOptions]): string | null {
   const inner = innerOf('nameOf', args[1]);
   const engine = identity();
-  const stop = new engine.Stop();
+  const stop = new engine.SelfPause();
   stop.pause();
   return engine.nameHere(stop, args[0], { entry: nameOf, count: args.length }, inner);
 }
@@ -15,7 +15,7 @@ export function nameOf(...args: [value: unknown, options?: NameOptions]): string
 export function lookup(...args: [value: unknown, options?: NameOptions]): Resolution {
   const inner = innerOf('lookup', args[1]);
   const engine = identity();
-  const stop = new engine.MarkingStop();
+  const stop = new engine.MarkingPause();
   stop.pause();
   return engine.resolveHere(stop, args[0], { entry: lookup, count: args.length }, inner);
 }
@@ -23,7 +23,7 @@ export function lookup(...args: [value: unknown, options?: NameOptions]): Resolu
 /** Every variable that the caller can see holding the value, inner to outer. Primitives compare by value. */
 export function namesOf(...args: [value: unknown]): string[] {
   const engine = identity();
-  const stop = new engine.MarkingStop();
+  const stop = new engine.MarkingPause();
   stop.pause();
   return engine.visibleNames(stop, args[0], { entry: namesOf, count: args.length });
 }

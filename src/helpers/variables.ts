@@ -5,7 +5,7 @@ import { identity } from './engine.js';
 /** The caller's own variables, as a plain object. */
 export function locals(): Record<string, unknown> {
   const engine = identity();
-  const stop = new engine.MarkingStop();
+  const stop = new engine.MarkingPause();
   stop.pause();
   const variables = engine.ownVariables(engine.inspectHere(stop, locals), 'locals');
   return Object.fromEntries(variables.map(({ declaration, value }) => [declaration.name, value]));
@@ -18,7 +18,7 @@ export function pick<Name extends string>(...names: Name[]): Record<Name, unknow
       throw new TypeError(`pick takes the names of variables as strings, not ${typeName(name)}.`);
   }
   const engine = identity();
-  const stop = new engine.MarkingStop();
+  const stop = new engine.MarkingPause();
   stop.pause();
   const inspection = engine.inspectHere(stop, pick);
   const entries = names.map((name) => {

@@ -1,13 +1,13 @@
 import { builtin } from '../builtins.js';
 import { LIMITS } from '../limits.js';
 import { traceCommand } from '../trace.js';
-import { Link, openSession } from './local-session.js';
+import { LocalSession, openSession } from './local-session.js';
 
 /**
  * A burst is a run of look-ups close together. Turning the debugger on is slow, and while it is on, `await` is
  * slow. So it stays on from a look-up until none has come for a while.
  */
-let burst: { link: Link; timer: NodeJS.Timeout } | undefined;
+let burst: { localSession: LocalSession; timer: NodeJS.Timeout } | undefined;
 let hasWorkers = false;
 
 function noteWorker(): void {
@@ -15,27 +15,28 @@ function noteWorker(): void {
 }
 
 /** The session of the current burst, which begins if there is none. */
-export function burstLink(): Link {
-  if (burst && burst.link.scripts.size - burst.link.initialScripts > LIMITS.burstScripts) endBurst();
+export function burstSession(): LocalSession {
+  if (burst && burst.localSession.scripts.size - burst.localSession.initialScripts > LIMITS.burstScripts)
+    endBurst();
   if (burst) {
     burst.timer.refresh();
-    return burst.link;
+    return burst.localSession;
   }
-  const link = new Link();
+  const localSession = new LocalSession();
   // This is Node's real timer, since a test runner's fake one would never fire.
-  burst = { link, timer: builtin('timers').setTimeout(endBurst, LIMITS.burstMs).unref() };
+  burst = { localSession, timer: builtin('timers').setTimeout(endBurst, LIMITS.burstMs).unref() };
   if (builtin('worker_threads').isMainThread) {
     hasWorkers = anyWorkerRuns();
     process.on('worker', noteWorker);
   }
-  return link;
+  return localSession;
 }
 
 export function endBurst(): void {
   if (!burst) return;
   builtin('timers').clearTimeout(burst.timer);
   process.off('worker', noteWorker);
-  burst.link.close();
+  burst.localSession.close();
   burst = undefined;
 }
 

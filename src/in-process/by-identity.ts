@@ -6,23 +6,23 @@ import { applyNamingRule, type Naming } from '../resolve/naming-rule.js';
 import { resolutionOf } from '../resolve/resolver.js';
 import type { Binding, Resolution, ScopeKind, Warning } from '../results.js';
 import { findHere, handoverOf, type Inspection, type Invocation, inspect } from './driver.js';
-import type { Stop } from './self-pause.js';
+import type { SelfPause } from './self-pause.js';
 import { namesInSight } from './variables.js';
 
-export { MarkingStop } from './driver.js';
-export { Stop } from './self-pause.js';
+export { MarkingPause } from './driver.js';
+export { SelfPause } from './self-pause.js';
 export { evaluateName, ownVariables } from './variables.js';
 
 /** A variable of the innermost frame's own call belongs to no other frame. */
 const LOCAL_SCOPES: readonly ScopeKind[] = ['local', 'block', 'catch'];
 
-export function inspectHere(stop: Stop, entry: Entry): Inspection {
+export function inspectHere(stop: SelfPause, entry: Entry): Inspection {
   return stop.use((pause) => inspect(pause, [], entry));
 }
 
 /** The binding that gives the value its name. */
 export function bindingHere(
-  stop: Stop,
+  stop: SelfPause,
   value: unknown,
   invocation: Invocation,
   inner: boolean,
@@ -38,17 +38,27 @@ export function bindingHere(
   });
 }
 
-export function nameHere(stop: Stop, value: unknown, invocation: Invocation, inner: boolean): string | null {
+export function nameHere(
+  stop: SelfPause,
+  value: unknown,
+  invocation: Invocation,
+  inner: boolean,
+): string | null {
   return bindingHere(stop, value, invocation, inner)?.name ?? null;
 }
 
-export function resolveHere(stop: Stop, value: unknown, invocation: Invocation, inner: boolean): Resolution {
+export function resolveHere(
+  stop: SelfPause,
+  value: unknown,
+  invocation: Invocation,
+  inner: boolean,
+): Resolution {
   const { traits, findings } = stop.use((pause) => findHere(pause, value, invocation));
   return resolutionOf(traits, findings, inner);
 }
 
 /** The names under which the caller itself would find the value. */
-export function visibleNames(stop: Stop, value: unknown, invocation: Invocation): string[] {
+export function visibleNames(stop: SelfPause, value: unknown, invocation: Invocation): string[] {
   return stop.use((pause) =>
     namesInSight(inspect(pause, [value], invocation.entry), value, handoverOf(pause, invocation, value)),
   );

@@ -41,7 +41,7 @@ export const DELIVER = `function () { this.inbox = arguments; \n//# sourceURL=${
  * An inspector session with this very thread, with the debugger on. Each command is answered before `post`
  * returns.
  */
-export class Link {
+export class LocalSession {
   readonly session: Session & { inbox?: ArrayLike<unknown> | undefined } = openSession();
   readonly scripts = new Map<string, ListedScript>();
   /** How many scripts there were when the debugger was turned on. */

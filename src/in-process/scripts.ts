@@ -4,7 +4,7 @@ import type { ListedScript } from '../source/listed-script.js';
 import { Script, type ScriptInfo } from '../source/script.js';
 import { ScriptCache } from '../source/script-cache.js';
 import { runSync } from '../steps.js';
-import { Link } from './local-session.js';
+import { LocalSession } from './local-session.js';
 
 const cache = new ScriptCache();
 
@@ -14,13 +14,15 @@ function load(key: string, info: ScriptInfo, text: string): Script {
   return script;
 }
 
-function runningText(link: Link, { scriptId }: ListedScript): string {
-  return link.post('Debugger.getScriptSource', { scriptId }).scriptSource;
+function runningText(localSession: LocalSession, { scriptId }: ListedScript): string {
+  return localSession.post('Debugger.getScriptSource', { scriptId }).scriptSource;
 }
 
-export function scriptById(link: Link, scriptId: string): Script | null {
-  const listed = link.scripts.get(scriptId);
-  return listed ? (cache.get(listed.key) ?? load(listed.key, listed, runningText(link, listed))) : null;
+export function scriptById(localSession: LocalSession, scriptId: string): Script | null {
+  const listed = localSession.scripts.get(scriptId);
+  return listed
+    ? (cache.get(listed.key) ?? load(listed.key, listed, runningText(localSession, listed)))
+    : null;
 }
 
 /**
@@ -45,11 +47,11 @@ function scriptWith(hash: string, url: string): Script | null {
 
   const text = textOnDisk({ url, hash });
   if (text !== undefined) return load(key, { url, hash, origin: { line: 0, column: 0 } }, text);
-  const link = new Link();
+  const localSession = new LocalSession();
   try {
-    const listed = [...link.scripts.values()].find((script) => script.hash === hash);
-    return listed ? load(key, { ...listed, url }, runningText(link, listed)) : null;
+    const listed = [...localSession.scripts.values()].find((script) => script.hash === hash);
+    return listed ? load(key, { ...listed, url }, runningText(localSession, listed)) : null;
   } finally {
-    link.close();
+    localSession.close();
   }
 }

@@ -2,8 +2,8 @@ import type { Protocol } from 'devtools-protocol';
 import { builtin } from '../builtins.js';
 import { AutonameError } from '../errors.js';
 import { STOP_URL } from '../source/autoname-code.js';
-import { burstLink, endBurst } from './burst.js';
-import { Link } from './local-session.js';
+import { burstSession, endBurst } from './burst.js';
+import { LocalSession } from './local-session.js';
 import { prepareResumer } from './pause/resumer.js';
 
 type CallFrames = Protocol.Debugger.CallFrame[];
@@ -29,10 +29,10 @@ function pauseFunctionOn(receiver: object): () => void {
 
 /** A pause of this thread that is over, but whose scopes V8 still has. */
 export interface Pause {
-  link: Link;
+  localSession: LocalSession;
   /** The program's frames, from the one that called the helper outwards. */
   callFrames: CallFrames;
-  /** A handle on the link's session, through which the inspector delivers other objects. */
+  /** A handle on the local session's object, through which the inspector delivers other objects. */
   objectId: string | undefined;
   /** The frames are those of another debugger's pause, in whose console the helper was called. */
   isForeign: boolean;
@@ -42,68 +42,73 @@ export interface Pause {
  * Pauses this thread once, so that V8 describes its frames. Make one, call its `pause`, and then call `use` at
  * once.
  */
-export class Stop {
+export class SelfPause {
   /**
    * V8 parses and describes every function on the stack, at 40 µs or more each. So the public helper calls this
    * directly, with no frame of ours in between.
    */
   readonly pause: () => void;
-  readonly #link: Link;
+  readonly #localSession: LocalSession;
   readonly #mayPause: boolean;
   #callFrames: CallFrames | undefined;
   #afterPause: (() => void) | undefined;
 
   constructor() {
-    const link = isPaused ? new Link() : burstLink();
-    this.#link = link;
-    this.#mayPause = !isPaused && !link.foreignPause;
-    this.pause = this.#mayPause ? pauseFunctionOn(link.session) : () => {};
+    const localSession = isPaused ? new LocalSession() : burstSession();
+    this.#localSession = localSession;
+    this.#mayPause = !isPaused && !localSession.foreignPause;
+    this.pause = this.#mayPause ? pauseFunctionOn(localSession.session) : () => {};
     if (!this.#mayPause) return;
     const resumer = prepareResumer();
-    link.onPaused = (callFrames) => {
+    localSession.onPaused = (callFrames) => {
       // An outside debugger may pause us too, a moment earlier or later.
-      if (link.scripts.get(callFrames[0]?.location.scriptId ?? '')?.url !== STOP_URL) return;
+      if (localSession.scripts.get(callFrames[0]?.location.scriptId ?? '')?.url !== STOP_URL) return;
       this.#callFrames = callFrames;
       isPaused = true;
       this.#afterPause = resumer();
     };
-    link.post('Debugger.setSkipAllPauses', { skip: false });
+    localSession.post('Debugger.setSkipAllPauses', { skip: false });
   }
 
   /** Hands the pause to `work`. Until that returns, V8 keeps every object of every scope alive. */
   use<T>(work: (pause: Pause) => T): T {
-    const link = this.#link;
+    const localSession = this.#localSession;
     if (this.#mayPause) {
       isPaused = false;
-      link.onPaused = undefined;
-      link.post('Debugger.setSkipAllPauses', { skip: true });
+      localSession.onPaused = undefined;
+      localSession.post('Debugger.setSkipAllPauses', { skip: true });
       this.#afterPause?.();
     }
     if (!this.#callFrames) return this.#useForeign(work);
     const [stop, _helper, ...callFrames] = this.#callFrames;
     try {
-      return work({ link, callFrames, objectId: stop?.this.objectId, isForeign: false });
+      return work({ localSession, callFrames, objectId: stop?.this.objectId, isForeign: false });
     } finally {
-      link.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
+      localSession.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
     }
   }
 
   /** A paused thread cannot pause again, but a debugger that is turned on is told the frames at once. */
   #useForeign<T>(work: (pause: Pause) => T): T {
-    let link = this.#link;
+    let localSession = this.#localSession;
     if (!isPaused) {
       endBurst();
-      link = new Link();
+      localSession = new LocalSession();
     }
     try {
-      if (link.foreignPause)
-        return work({ link, callFrames: link.foreignPause, objectId: undefined, isForeign: true });
+      if (localSession.foreignPause)
+        return work({
+          localSession,
+          callFrames: localSession.foreignPause,
+          objectId: undefined,
+          isForeign: true,
+        });
       throw new AutonameError(
         'inspector-unavailable',
-        "The program cannot be paused here, as in a breakpoint's condition or a logpoint. Stop at the breakpoint and ask from the console.",
+        "The program cannot be paused here, as in a breakpoint's condition or a logpoint. SelfPause at the breakpoint and ask from the console.",
       );
     } finally {
-      link.close();
+      localSession.close();
     }
   }
 }

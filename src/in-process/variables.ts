@@ -1,7 +1,7 @@
 import { AutonameError } from '../errors.js';
 import { globalCandidate, stackCandidate } from '../resolve/candidates.js';
 import { Suspects } from '../resolve/doubt/suspects.js';
-import type { Handover } from '../resolve/evidence.js';
+import type { SubjectSource } from '../resolve/evidence.js';
 import { recoverObject } from '../resolve/inference.js';
 import { applyNamingRule } from '../resolve/naming-rule.js';
 import { handedOver } from '../resolve/passing.js';
@@ -109,7 +109,7 @@ export function ownVariables(
 export function namesInSight(
   inspection: Inspection,
   value: unknown,
-  handover: Handover | undefined,
+  subjectSource: SubjectSource | undefined,
 ): string[] {
   const { stack, probe } = inspection;
   const frames = surroundingFrames(stack);
@@ -126,11 +126,11 @@ export function namesInSight(
   };
 
   const matches = runSync(variableMatchesOf(stack));
-  const tracing = runSync(tracingOf(stack, matches, 0, handover));
+  const tracing = runSync(tracingOf(stack, matches, 0, subjectSource));
   const [traits] = probe.traits([0]) as [Traits];
   const recovered = runSync(recoverObject(tracing));
   // A test runner may have put an import behind a proxy, and a minifier may have removed the variable.
-  for (const { name, prove } of handover ? handedOver(caller, handover) : []) {
+  for (const { name, prove } of subjectSource ? handedOver(caller, subjectSource) : []) {
     const declaration = site && name !== null ? declarationNamed(site, name) : undefined;
     if (declaration && !isRead(declaration.name) && runSync(prove()))
       recovered.push({

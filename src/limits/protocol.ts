@@ -57,7 +57,7 @@ export const PROTOCOL_LIMITS = {
   /** One write to an inspector. On loopback, a new connection's TCP segments hold 32,741 bytes. */
   writeBytes: 32_000,
   /** Similar commands that are sent together. They fit in one write, also when they are for a worker. */
-  commandsPerFlight: 100,
+  commandsPerBatch: 100,
   /** After this long a batch of commands counts as read. The inspector's own thread reads it, even if the program is blocked. */
   batchReadMs: 50,
   /** Bytes waiting for a slow debugger before the relay stops reading from the target. */

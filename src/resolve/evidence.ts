@@ -16,7 +16,7 @@ type Asked<T> = {
 
 /** What the resolver asks of a driver about one pause. */
 export interface Evidence {
-  probe: Asked<Pick<Probe, 'scan' | 'twins' | 'peek'>>;
+  probe: Asked<Pick<Probe, 'scan' | 'areSameScope' | 'peek'>>;
   /** `null` if the target no longer has it. */
   script(scriptId: string): Answer<Script | null>;
   /** Inner to outer. */
@@ -26,7 +26,7 @@ export interface Evidence {
 }
 
 /** How the subject came from the innermost listed frame, where that is known. */
-export type Handover =
+export type SubjectSource =
   | { kind: 'argument'; count: number; isDirect(): boolean }
   /** As the object of a property that is being read. `key` is the one that the source has at that place. */
   | { kind: 'receiver'; isDirect(key: string): boolean }

@@ -2,7 +2,7 @@ import { importedDeclaration } from '../source/imports.js';
 import { asWritten, type Declaration } from '../source/maps/declarations.js';
 import { isConstant, type Variable, variableNamed } from '../source/outline/model.js';
 import type { Steps } from '../steps.js';
-import type { Handover } from './evidence.js';
+import type { SubjectSource } from './evidence.js';
 import { handedOver, type Passing, passedBy } from './passing.js';
 import type { Frame, Stack } from './stack.js';
 import type { VariableMatch } from './variable-matches.js';
@@ -10,7 +10,7 @@ import type { VariableMatch } from './variable-matches.js';
 export interface Tracing {
   stack: Stack;
   subject: number;
-  handover: Handover | undefined;
+  subjectSource: SubjectSource | undefined;
   /** Each live match, with the outermost one of the same variable. */
   owners: ReadonlyMap<VariableMatch, VariableMatch>;
   unseen(frame: Frame): readonly Declaration[];
@@ -26,12 +26,12 @@ function inferred({ subject }: Tracing, frame: Frame, declaration: Declaration):
 
 /** How a frame may have passed the subject to the one inside it, whose variables `calleeHolds` hold it. */
 export function passingsOf(
-  { stack, handover }: Tracing,
+  { stack, subjectSource }: Tracing,
   frame: Frame,
   calleeHolds: ReadonlySet<Variable>,
 ): Passing[] {
   const callee = stack.frames[frame.index - 1];
-  if (!callee) return handover ? handedOver(frame, handover) : [];
+  if (!callee) return subjectSource ? handedOver(frame, subjectSource) : [];
   return calleeHolds.size > 0 ? passedBy(stack, frame, callee, calleeHolds) : [];
 }
 

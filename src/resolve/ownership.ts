@@ -43,9 +43,9 @@ export function* ownersOf(
   if (questions.length === 0) return owners;
 
   const pairs = questions.map(([a, b]): [number, number] => [a.scope?.slot ?? 0, b.scope?.slot ?? 0]);
-  const twins = yield* wait(stack.evidence.probe.twins(pairs));
+  const areSameScope = yield* wait(stack.evidence.probe.areSameScope(pairs));
   questions.forEach(([inner, outer], index) => {
-    if (twins[index] && owners.get(inner) === inner) owners.set(inner, owners.get(outer) ?? outer);
+    if (areSameScope[index] && owners.get(inner) === inner) owners.set(inner, owners.get(outer) ?? outer);
   });
   for (const [match, owner] of owners) owners.set(match, owners.get(owner) ?? owner);
   return owners;

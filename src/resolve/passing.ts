@@ -10,7 +10,7 @@ import {
 import { identifierAt } from '../source/source-file.js';
 import { type Steps, wait } from '../steps.js';
 import { bindingOf, bindsArguments } from './callee.js';
-import type { Handover } from './evidence.js';
+import type { SubjectSource } from './evidence.js';
 import { isIndirect, judgeCall } from './proof.js';
 import { mayHaveBeenAssigned } from './rebinding.js';
 import type { Frame, Site, Stack } from './stack.js';
@@ -42,21 +42,24 @@ export function callAt(
 }
 
 /** How the innermost frame gave the subject to autoname. */
-export function handedOver({ site, isAdjacent, isSuspended }: Frame, handover: Handover): Passing[] {
+export function handedOver(
+  { site, isAdjacent, isSuspended }: Frame,
+  subjectSource: SubjectSource,
+): Passing[] {
   const scope = site?.written.scope;
   if (!site || !scope || isSuspended) return [];
   const named = (name: string | undefined, isProved: () => boolean): Passing[] =>
     name ? [{ name, variable: variableNamed(name, scope), prove: () => wait(isProved()) }] : [];
-  if (handover.kind === 'variable') return named(handover.name, () => true);
+  if (subjectSource.kind === 'variable') return named(subjectSource.name, () => true);
   if (!isAdjacent) return [];
-  if (handover.kind === 'receiver') {
+  if (subjectSource.kind === 'receiver') {
     const key = identifierAt(site.script.generated.text, site.offset);
-    return named(receiverAt(site), () => handover.isDirect(key));
+    return named(receiverAt(site), () => subjectSource.isDirect(key));
   }
 
   const call = callAt(site, false);
-  if (!call || !isPlainCall(call.running, handover.count)) return [];
-  const passing = passingAt(call.written.call, 0, () => wait(handover.isDirect()));
+  if (!call || !isPlainCall(call.running, subjectSource.count)) return [];
+  const passing = passingAt(call.written.call, 0, () => wait(subjectSource.isDirect()));
   // The helper runs none of the program's code, so only the other arguments can have assigned the variable.
   const { name = null } = passing?.argument?.kind === 'identifier' ? passing.argument : {};
   const variable = name === null ? undefined : variableNamed(name, call.written.call.scope);

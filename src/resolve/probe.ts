@@ -62,7 +62,7 @@ export interface Probe {
   /** The slots from `start` on, or up to `end`. */
   scan(start?: number, end?: number): SlotScan[];
   /** For each pair of copies: whether the first shows nothing that differs from the second. */
-  twins(pairs: [number, number][]): boolean[];
+  areSameScope(pairs: [number, number][]): boolean[];
   peek(accesses: Access[]): Peek[];
   /** The value, or `undefined` if it cannot be had without running the program's code. */
   read(access: Access): { value: unknown } | undefined;
@@ -279,7 +279,7 @@ export function createProbe(types: typeof import('node:util').types, marksLostVa
       return isInstance(value) ? constructorsOf(value)[0] : undefined;
     },
     scan: (start, end) => slots.slice(start, end).map(scanSlot),
-    twins: (pairs) =>
+    areSameScope: (pairs) =>
       pairs.map(([inner, outer]) => {
         const [a, b] = [slots[inner]?.value, slots[outer]?.value] as [Copy, Copy];
         const names = namesByShape.get(slots[inner]?.plan.shape ?? -1) ?? Object.keys(a);

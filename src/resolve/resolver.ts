@@ -2,7 +2,7 @@ import type { Resolution, Warning } from '../results.js';
 import type { Declaration } from '../source/maps/declarations.js';
 import type { Steps } from '../steps.js';
 import { globalCandidate, stackCandidate } from './candidates.js';
-import type { Handover } from './evidence.js';
+import type { SubjectSource } from './evidence.js';
 import { gapWarnings, primitiveGapWarnings, stackWarnings } from './gaps.js';
 import { withImportedFrom } from './imported-from.js';
 import { recoverObject, type Tracing, tracePrimitive } from './inference.js';
@@ -18,7 +18,7 @@ import type { VariableMatch } from './variable-matches.js';
 const LITERALS = ['undefined', 'NaN', 'Infinity'];
 
 /** What a search has found for one subject so far. */
-export interface Findings {
+export interface SubjectFindings {
   candidates: Candidate[];
   passedAs?: Resolution['passedAs'];
   /** Worked out only when asked for: `nameOf` has no use for them. */
@@ -29,7 +29,7 @@ export interface SubjectQuery {
   /** Its index in the probe. */
   subject: number;
   traits: Traits;
-  handover?: Handover | undefined;
+  subjectSource?: SubjectSource | undefined;
   /** Leaves out what cannot change the name. */
   isNameOnly?: boolean | undefined;
 }
@@ -39,14 +39,14 @@ export function* tracingOf(
   stack: Stack,
   matches: readonly VariableMatch[],
   subject: number,
-  handover: Handover | undefined,
+  subjectSource: SubjectSource | undefined,
 ): Steps<Tracing> {
   const unseenByFrame: Declaration[][] = [];
   const unseen = (frame: Frame): Declaration[] => {
     unseenByFrame[frame.index] ??= unseenVariables(stack, frame);
     return unseenByFrame[frame.index] ?? [];
   };
-  return { stack, subject, handover, unseen, owners: yield* ownersOf(stack, matches) };
+  return { stack, subject, subjectSource, unseen, owners: yield* ownersOf(stack, matches) };
 }
 
 /** Finds the bindings of one subject in the frames and the global object. `matches` are that subject's. */
@@ -54,9 +54,9 @@ export function* findOnStack(
   stack: Stack,
   matches: readonly VariableMatch[],
   query: SubjectQuery,
-): Steps<Findings> {
-  const { subject, traits, handover } = query;
-  const tracing = yield* tracingOf(stack, matches, subject, handover);
+): Steps<SubjectFindings> {
+  const { subject, traits, subjectSource } = query;
+  const tracing = yield* tracingOf(stack, matches, subject, subjectSource);
 
   let globals = stack.layout.globalSlots.flatMap((slot) =>
     (stack.scans[slot]?.hits ?? []).filter(([, index]) => index === subject).map(([name]) => name),
@@ -70,7 +70,7 @@ export function* findOnStack(
     globals = globals.filter(
       (name) =>
         !LITERALS.includes(name) &&
-        (freeNames.includes(name) || (handover?.kind === 'variable' && handover.name === name)),
+        (freeNames.includes(name) || (subjectSource?.kind === 'variable' && subjectSource.name === name)),
     );
   }
 
@@ -120,7 +120,7 @@ function listedOnce(
   });
 }
 
-export function resolutionOf(traits: Traits, findings: Findings, inner: boolean): Resolution {
+export function resolutionOf(traits: Traits, findings: SubjectFindings, inner: boolean): Resolution {
   const { name, bindings } = applyNamingRule(findings.candidates, inner);
   return {
     object: { description: traits.description },

@@ -39,14 +39,14 @@ export class SnapshotLookup {
         'heapId' in subject
           ? [this.#findings([this.#nodeWithId(subject.heapId)], inner)]
           : this.#expression(subject.expression, inner);
-      return buildReport(searches, { inner, limit, isTally: false });
+      return buildReport(searches, { inner, limit, hasCounts: false });
     }
     const classes = new ClassesNamed(this.index, subject.instancesOf);
     const instances = classes.instances();
     await deadline.yieldToEventLoop();
     const findings = this.#findings(instances, inner, classes);
     await deadline.yieldToEventLoop();
-    return buildReport([findings], { inner, limit, isTally: true, warnings: classes.warnings });
+    return buildReport([findings], { inner, limit, hasCounts: true, warnings: classes.warnings });
   }
 
   #findings(nodes: readonly number[], inner: boolean, classes?: ClassesNamed): Findings {

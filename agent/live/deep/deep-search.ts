@@ -2,7 +2,7 @@ import { EDGE, type HeapGraph, NONE } from '../../heap/graph/heap-graph.js';
 import { indexHeap } from '../../heap/heap-index.js';
 import { holderFindings } from '../../heap/holders/findings.js';
 import type { HolderFindings } from '../../report/findings.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { takeSnapshot } from '../heap-snapshot/take-snapshot.js';
 import { keepSuspended } from './suspended.js';
 
@@ -18,7 +18,7 @@ export interface DeepOptions {
  * subject, and gives the holders of the subjects unless another debugger got in the way.
  */
 export async function searchDeep(
-  state: ThreadState,
+  state: CapturedThread,
   { count, force }: DeepOptions,
 ): Promise<HolderFindings | undefined> {
   const { session, warnings } = state;

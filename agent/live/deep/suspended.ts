@@ -3,7 +3,7 @@ import { type HeapGraph, NONE } from '../../heap/graph/heap-graph.js';
 import { suspendedHolders } from '../../heap/query/suspended-holders.js';
 import { isRefusal } from '../../protocol/session.js';
 import { counted } from '../../report/path-text.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { inspectAll, stageTimer } from '../wide/stage.js';
 
 /**
@@ -11,7 +11,7 @@ import { inspectAll, stageTimer } from '../wide/stage.js';
  * finds these, and only the live process has the names of their variables.
  */
 export async function keepSuspended(
-  { session, closures, warnings }: ThreadState,
+  { session, closures, warnings }: CapturedThread,
   graph: HeapGraph,
   subjects: readonly number[],
 ): Promise<void> {

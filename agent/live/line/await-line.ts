@@ -56,7 +56,7 @@ export async function awaitLine(
     const onWorker = (worker: Thread): Promise<void> => {
       const armed = watch(worker);
       arming.push(
-        lookup.promptSessionFor(worker).then(() => armed, ignored('opening a session with a worker')),
+        lookup.sessionUnlessBlocked(worker).then(() => armed, ignored('opening a session with a worker')),
       );
       return armed;
     };
@@ -87,7 +87,14 @@ function notRun(
   code: 'timeout' | 'target-exited',
   when: string,
 ): AutonameError {
-  if (watches.some(({ hasFile }) => hasFile)) {
+  const isPlacing = watches.some((watch) => watch.isPlacing);
+  if (isPlacing && code === 'timeout') {
+    return new AutonameError(
+      code,
+      `${place.file} is loaded, but could not be read ${when}. Allow more time.`,
+    );
+  }
+  if (isPlacing || watches.some(({ hasFile }) => hasFile)) {
     const how = condition ? ` with ${condition.label} true` : '';
     const next =
       code === 'timeout'

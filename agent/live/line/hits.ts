@@ -1,9 +1,9 @@
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 
 /** Collects the runs of a line that a look-up wants, from whichever threads make them. */
 export class Hits {
   /** The runs that have been captured, in order. */
-  readonly captured: ThreadState[] = [];
+  readonly captured: CapturedThread[] = [];
   readonly wanted: number;
   /** Resolves once all the wanted runs have been captured. */
   readonly complete: Promise<void>;
@@ -30,7 +30,7 @@ export class Hits {
   }
 
   /** Counts a run at once, and keeps it when its capture arrives. If that fails, another run takes its place. */
-  async add(capture: Promise<ThreadState>): Promise<void> {
+  async add(capture: Promise<CapturedThread>): Promise<void> {
     this.#underWay.add(capture);
     try {
       this.captured.push(await capture);

@@ -22,7 +22,7 @@ export interface LineBreakpointPlan {
 /**
  * One breakpoint and its condition. V8 evaluates a condition without a pause, but also without a check for
  * side effects or typing errors. So we evaluate it ourselves at first, and hand it to V8 once it has passed.
- * One with a call stays with us: that call may be reached, or may write, only on a later run.
+ * We always evaluate one that has a call ourselves: that call may be reached, or may write, only on a later run.
  */
 export class LineBreakpoint {
   readonly #thread: Thread;

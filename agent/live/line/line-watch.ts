@@ -10,7 +10,7 @@ import { FOREIGN } from '../../debugger/pauses.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import { hasCode } from '../../protocol/failures.js';
 import { isRefusal } from '../../protocol/session.js';
-import { ThreadState } from '../captured-thread.js';
+import { CapturedThread } from '../captured-thread.js';
 import type { Expression } from '../subject/expression.js';
 import { type BreakpointSite, breakpointSitesIn, checkSlide, noSuchLine } from './breakpoint-sites.js';
 import type { CaptureSessions } from './capture-sessions.js';
@@ -39,6 +39,8 @@ export class LineWatch {
   readonly mapProblems = new Set<string>();
   /** The thread has loaded the file. */
   hasFile = false;
+  /** The file has been found, but its breakpoints are not set yet. */
+  isPlacing = false;
   readonly #session: ThreadSession;
   readonly #request: LineRequest;
   readonly #hits: Hits;
@@ -158,6 +160,7 @@ export class LineWatch {
     const matches = this.#isStopped ? [] : await matchesAmong(session, place, unseen, this.mapProblems);
     if (matches.length === 0) return;
     const names = [...(expression?.names ?? []), ...(condition?.names ?? [])];
+    this.isPlacing = this.#placed.length === 0;
     const added = await breakpointSitesIn(session, place, matches, names)
       .then((sites) => this.#breakpointsAt(sites))
       .catch((error: unknown) => {
@@ -167,6 +170,7 @@ export class LineWatch {
         return [];
       });
     if (this.#isStopped || !this.#hits.wantsMore) return;
+    this.isPlacing = false;
     this.hasFile = true;
     this.#placed.push(...added);
     const arming = Promise.all(added.map(({ breakpoint }) => breakpoint.arm()));
@@ -213,7 +217,7 @@ export class LineWatch {
       if (!this.#hits.wantsMore || callFrames === this.#lastRun) return;
       this.#lastRun = callFrames;
       const capturing = finish().then(
-        async (capture) => new ThreadState(session, { ...capture, warnings: await warnings(callFrames) }),
+        async (capture) => new CapturedThread(session, { ...capture, warnings: await warnings(callFrames) }),
       );
       this.#hits.add(capturing).catch((error: unknown) => {
         // Somebody ended the pause before we had read it.

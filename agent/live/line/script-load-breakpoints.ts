@@ -52,7 +52,7 @@ export class ScriptLoadBreakpoints {
     await session.deadline.race(Promise.allSettled(this.#inLoader.map(({ armed }) => armed)));
     if (!this.#handlers.has(handler)) return;
     if (this.#inLoader.length === 0 || (includesDependencies && !this.#includesDependencies)) {
-      // Another look-up's breakpoints may pass dependencies by. They are replaced in one flight of commands.
+      // Another look-up's breakpoints may pass dependencies by. They are replaced in one batch of commands.
       for (const narrower of this.#inLoader) narrower.remove();
       this.#includesDependencies = includesDependencies;
       const condition = includesDependencies ? '' : NOT_A_DEPENDENCY;

@@ -52,7 +52,7 @@ export async function stopsIn(
   const borders = stops.length === 0 && outline ? bordersIn(outline.top, range) : [];
   const starts = borders.length === 0 ? [] : [range.start, ...borders];
   while (starts.length > 0) {
-    const batch = starts.splice(0, LIMITS.commandsPerFlight);
+    const batch = starts.splice(0, LIMITS.commandsPerBatch);
     stops.push(...(await Promise.all(batch.map((start) => ask(start, true)))).flat());
   }
   return [...new Set(stops)].sort((a, b) => a - b);

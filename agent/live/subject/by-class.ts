@@ -2,7 +2,7 @@ import { LIMITS } from '../../../src/limits.js';
 import type { ListedScript } from '../../../src/source/listed-script.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import { counted, printable } from '../../report/path-text.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { queuedClasses } from '../wide/classes.js';
 import { forEachScript, type LiveFunctions, queryObjects } from '../wide/live-functions.js';
 import { modulesNaming } from './in-modules.js';
@@ -10,7 +10,7 @@ import { mapWarnings } from './missing-name.js';
 import type { Subjects } from './subjects.js';
 
 /** Every live instance of the classes with that name, in the running code or in the author's source. */
-export async function byClass(state: ThreadState, className: string): Promise<Subjects> {
+export async function byClass(state: CapturedThread, className: string): Promise<Subjects> {
   const { session, closures, warnings } = state;
   const { remote } = session;
   const functions = await closures.functions({ wantsObjects: true });
@@ -45,7 +45,7 @@ export async function byClass(state: ThreadState, className: string): Promise<Su
 }
 
 /** Marks the wanted classes in the target, and gives whether there are any. */
-async function findClasses(state: ThreadState, functions: LiveFunctions, name: string): Promise<boolean> {
+async function findClasses(state: CapturedThread, functions: LiveFunctions, name: string): Promise<boolean> {
   const { remote, thread } = state.session;
   const hasAny = async (): Promise<boolean> => (await remote.ask('classCount', null)) > 0;
   const mapped = [...thread.scripts.listed.values()].filter(({ hasMap }) => hasMap);
@@ -69,7 +69,7 @@ async function findClasses(state: ThreadState, functions: LiveFunctions, name: s
 
 /** Marks the classes of these scripts that had the name before a minifier or a bundler changed it, if any. */
 async function findRenamed(
-  { session }: ThreadState,
+  { session }: CapturedThread,
   functions: LiveFunctions,
   name: string,
   scripts: readonly ListedScript[],

@@ -1,7 +1,7 @@
 import { AutonameError } from '../../../src/errors.js';
 import type { NamedAccess } from '../../injected/search.js';
 import { hasCode } from '../../protocol/failures.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { type OffStack, offStack } from '../wide/variables.js';
 import { evaluateGlobally, evaluateWith, NotDefined } from './evaluation.js';
 import type { Expression } from './expression.js';
@@ -13,9 +13,9 @@ import { readFrom, type Subjects } from './subjects.js';
 const GLOBAL_NAMES = ['globalThis', 'global', 'process'];
 
 /** Evaluates in the frames, or else in each module that has the expression's variable, or else globally. */
-export async function byExpression(state: ThreadState, expression: Expression): Promise<Subjects> {
+export async function byExpression(state: CapturedThread, expression: Expression): Promise<Subjects> {
   if ((await evaluateInFrames(state, expression)) !== undefined) {
-    return { count: 1, handover: readFrom(expression.variable) };
+    return { count: 1, subjectSource: readFrom(expression.variable) };
   }
   // Most look-ups at a line never need this code, so it is loaded here.
   const { modulesNaming } = require('./in-modules.js') as typeof import('./in-modules.js');
@@ -24,7 +24,7 @@ export async function byExpression(state: ThreadState, expression: Expression): 
   if (modules.length > 0) return inModules(state, expression, modules);
   try {
     await evaluateGlobally(state.session, expression);
-    return { count: 1, handover: readFrom(expression.variable) };
+    return { count: 1, subjectSource: readFrom(expression.variable) };
   } catch (error) {
     if (!(error instanceof NotDefined)) throw error;
     const { whyNotDefined } = require('./missing-name.js') as typeof import('./missing-name.js');
@@ -33,7 +33,7 @@ export async function byExpression(state: ThreadState, expression: Expression): 
 }
 
 async function inModules(
-  state: ThreadState,
+  state: CapturedThread,
   expression: Expression,
   modules: ModuleVariable[][],
 ): Promise<Subjects> {

@@ -6,7 +6,7 @@ import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { Deadline } from '../../protocol/deadline.js';
 import { isRefusal } from '../../protocol/session.js';
 import { printable, shortened } from '../../report/path-text.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { outOfReach } from './evaluation.js';
 import { type Handle, readFrom, type Subjects } from './subjects.js';
 
@@ -38,7 +38,7 @@ export async function byHandle(session: ThreadSession, handle: Handle): Promise<
     const endpoint = await remote.endpointFor(objectId, channel);
     if (!endpoint) throw outOfReach();
     await remote.ask(isBoxed ? 'takeBoxed' : 'take', null, [objectId], endpoint);
-    return { count: 1, handover: readFrom(variable) };
+    return { count: 1, subjectSource: readFrom(variable) };
   } catch (error) {
     throw asStale(error, objectId);
   } finally {
@@ -48,7 +48,7 @@ export async function byHandle(session: ThreadSession, handle: Handle): Promise<
   }
 }
 
-export async function byHeapId({ session, warnings }: ThreadState, heapId: number): Promise<Subjects> {
+export async function byHeapId({ session, warnings }: CapturedThread, heapId: number): Promise<Subjects> {
   const stale = (why: string, cause?: unknown): AutonameError =>
     new AutonameError('stale-heap-id', `${why} Use --snapshot with the file that the id came from.`, {
       cause,

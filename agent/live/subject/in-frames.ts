@@ -4,13 +4,13 @@ import type { Frame } from '../../../src/resolve/stack.js';
 import { surroundingFrames } from '../../../src/resolve/surroundings.js';
 import { accessByName, accessTo, declarationNamed, isUnset } from '../../../src/resolve/visible.js';
 import type { NamedAccess } from '../../injected/search.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { evaluateWith, NotDefined, subjectFrom } from './evaluation.js';
 import type { Expression } from './expression.js';
 
 /** Evaluates in the innermost listed frame; `undefined` if there is none, or if it lacks one of the names. */
 export async function evaluateInFrames(
-  state: ThreadState,
+  state: CapturedThread,
   expression: Expression,
 ): Promise<number | undefined> {
   const { session, capture } = state;

@@ -7,7 +7,7 @@ import type { MappedSource } from '../../../src/source/maps/source-map.js';
 import type { Scope } from '../../../src/source/outline/model.js';
 import type { Script } from '../../../src/source/script.js';
 import { isProgramScript } from '../../debugger/scripts.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { forEachScript, textOf } from '../wide/live-functions.js';
 import { hasWord, mentionsAny } from '../wide/mentions.js';
 import type { PlacedScope } from '../wide/sites.js';
@@ -25,7 +25,7 @@ export interface ModuleVariable {
  * count only if the program's own modules have none.
  */
 export async function modulesNaming(
-  state: ThreadState,
+  state: CapturedThread,
   names: readonly string[],
   { onlyProgram = false } = {},
 ): Promise<ModuleVariable[][]> {
@@ -52,7 +52,7 @@ export async function modulesNaming(
 
 /** Searches the scopes that have been kept. In `compiled` scripts, a variable may run under another name. */
 async function modulesIn(
-  state: ThreadState,
+  state: CapturedThread,
   names: readonly string[],
   compiled: readonly ListedScript[],
   isProgram: boolean,

@@ -5,13 +5,13 @@ import type { Script } from '../../../src/source/script.js';
 import { isProgramScript } from '../../debugger/scripts.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import { printable } from '../../report/path-text.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { forEachScript } from '../wide/live-functions.js';
 import { hasWord } from '../wide/mentions.js';
 
 /** What we know of why a name was found nowhere, to follow "<name> is not defined". */
 export async function whyNotDefined(
-  { session, capture, warnings }: ThreadState,
+  { session, capture, warnings }: CapturedThread,
   name: string,
 ): Promise<string> {
   const moved = warnings.find(({ code }) => code === 'line-moved');

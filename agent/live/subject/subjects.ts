@@ -1,4 +1,4 @@
-import type { Handover } from '../../../src/resolve/evidence.js';
+import type { SubjectSource } from '../../../src/resolve/evidence.js';
 import type { Channel } from '../../protocol/channel.js';
 import type { OffStack } from '../wide/variables.js';
 import type { Expression } from './expression.js';
@@ -23,7 +23,7 @@ export type Selector =
 /** The objects to name in one thread. They are the search's first `count` subjects. */
 export interface Subjects {
   count: number;
-  handover?: Handover | undefined;
+  subjectSource?: SubjectSource | undefined;
   /** The module variables that the subjects were read from. A primitive has no other name. */
   origins?: Map<number, OffStack[]>;
   heapId?: number;
@@ -35,6 +35,6 @@ export interface Subjects {
   hasSeveralClasses?: boolean;
 }
 
-export function readFrom(variable: string | undefined): Handover | undefined {
+export function readFrom(variable: string | undefined): SubjectSource | undefined {
   return variable === undefined ? undefined : { kind: 'variable', name: variable };
 }

@@ -76,8 +76,8 @@ export async function forEachScript<T>(
   work: (script: ListedScript) => Promise<T>,
 ): Promise<T[]> {
   const results: T[] = [];
-  for (let from = 0; from < scripts.length; from += LIMITS.commandsPerFlight)
-    results.push(...(await Promise.all(scripts.slice(from, from + LIMITS.commandsPerFlight).map(work))));
+  for (let from = 0; from < scripts.length; from += LIMITS.commandsPerBatch)
+    results.push(...(await Promise.all(scripts.slice(from, from + LIMITS.commandsPerBatch).map(work))));
   return results;
 }
 

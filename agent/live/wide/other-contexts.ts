@@ -1,6 +1,6 @@
 import { OTHER_CONTEXT_WARNING } from '../../../src/resolve/context-transfer.js';
 import { isInternal } from '../../../src/source/autoname-code.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { mentionsAny } from './mentions.js';
 
 /**
@@ -9,7 +9,7 @@ import { mentionsAny } from './mentions.js';
  * Frameworks make contexts just to read a manifest, and those are not worth a warning.
  */
 export async function warnOfOtherContexts(
-  { session, warnings }: ThreadState,
+  { session, warnings }: CapturedThread,
   names: readonly string[],
   lacksVariable: boolean,
 ): Promise<void> {

@@ -2,18 +2,18 @@ import { LIMITS } from '../../../src/limits.js';
 import { HOME_GLOBAL_SLOT } from '../../../src/resolve/layout.js';
 import { isDependency } from '../../../src/source/paths.js';
 import { isProgramScript } from '../../debugger/scripts.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import { type Inspection, inspectInBatches, stageTimer } from './stage.js';
 
 /** Looks for the shortest ways from variables to subjects. An object that has been followed is not followed again. */
 export class PathSearch {
   /** What cut the search short, if anything did. It follows "the search". */
   cut: string | undefined;
-  readonly #state: ThreadState;
+  readonly #state: CapturedThread;
   #privateHoldersLeft: number = LIMITS.privateHolders;
   #isOutOfTime = false;
 
-  constructor(state: ThreadState) {
+  constructor(state: CapturedThread) {
     this.#state = state;
   }
 
@@ -85,7 +85,7 @@ export class PathSearch {
   }
 }
 
-function stackSlots({ capture, session }: ThreadState, isProgram: boolean): number[] {
+function stackSlots({ capture, session }: CapturedThread, isProgram: boolean): number[] {
   const slots = (capture?.layout.frames ?? []).flatMap(({ scriptId, scopes, thisSlot }) => {
     const listed = session.thread.scripts.listed.get(scriptId);
     if ((listed !== undefined && isProgramScript(listed)) !== isProgram) return [];

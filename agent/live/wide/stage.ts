@@ -69,7 +69,7 @@ export function internalProperty(
 function nextBatchSize(size: number, busyMs: number): number {
   return Math.max(
     1,
-    Math.min(size * 2, LIMITS.commandsPerFlight, Math.floor((size * LIMITS.sliceMs) / busyMs)),
+    Math.min(size * 2, LIMITS.commandsPerBatch, Math.floor((size * LIMITS.sliceMs) / busyMs)),
   );
 }
 

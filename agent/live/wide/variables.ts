@@ -6,7 +6,7 @@ import { declarationIn } from '../../../src/resolve/variable-matches.js';
 import type { Warning } from '../../../src/results.js';
 import type { Declaration } from '../../../src/source/maps/declarations.js';
 import type { Script } from '../../../src/source/script.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { CapturedThread } from '../captured-thread.js';
 import type { PlacedScope } from './sites.js';
 
 /** A variable on no stack, and what may be wrong with its name. */
@@ -19,7 +19,7 @@ export interface OffStack {
 
 /** The variables of the kept closures that hold each subject from `from` on. */
 export async function closureVariables(
-  { session, closures }: ThreadState,
+  { session, closures }: CapturedThread,
   from: number,
 ): Promise<Map<number, OffStack[]>> {
   const { listed } = session.thread.scripts;

@@ -2,8 +2,8 @@ import { LIMITS } from '../../../src/limits.js';
 import { isDependency, TIER } from '../../../src/resolve/naming-rule.js';
 import type { FoundPath } from '../../injected/paths.js';
 import { type HolderFindings, type Path, variableOf } from '../../report/findings.js';
-import type { Bindings } from '../binding-search.js';
-import type { ThreadState } from '../captured-thread.js';
+import type { BindingSearch } from '../binding-search.js';
+import type { CapturedThread } from '../captured-thread.js';
 import type { LookupRequest } from '../request.js';
 import type { Selector } from '../subject/subjects.js';
 import { warnOfOtherContexts } from './other-contexts.js';
@@ -21,8 +21,8 @@ function deepSearch(): typeof import('../deep/deep-search.js') {
 export class WideSearch {
   /** What keeps the subjects alive. It is known only with `deep`. */
   holders: HolderFindings | undefined;
-  readonly #state: ThreadState;
-  readonly #bindings: Bindings;
+  readonly #state: CapturedThread;
+  readonly #bindings: BindingSearch;
   readonly #request: LookupRequest;
   readonly #subjectCount: number;
   readonly #shortestPaths = new Map<number, Path>();
@@ -30,7 +30,7 @@ export class WideSearch {
   /** The subjects whose variables have been looked for. The starts of paths become subjects too. */
   #searchedCount: number;
 
-  constructor(state: ThreadState, bindings: Bindings, request: LookupRequest, subjectCount: number) {
+  constructor(state: CapturedThread, bindings: BindingSearch, request: LookupRequest, subjectCount: number) {
     this.#state = state;
     this.#bindings = bindings;
     this.#request = request;

@@ -78,7 +78,7 @@ export class Suspects {
   /** Each binding gives an account of where the subject may have come from. All of them are true. */
   #subjectOrigins(): Origin[][] {
     if (this.#accounts) return this.#accounts;
-    const { handover } = this.#tracing;
+    const { subjectSource } = this.#tracing;
     const atTop = this.#found.filter(isAtTop);
     const accounts = (atTop.length > 0 ? atTop : this.#found)
       .slice(-LIMITS.tracedBindings)
@@ -88,8 +88,8 @@ export class Suspects {
         return scope && name === 'this' ? this.#ofValue({ kind: 'name', name, scope, start: 0 }, frame) : [];
       });
     const [innermost] = this.#stack.frames;
-    if (accounts.length === 0 && innermost && handover) {
-      for (const { argument } of handedOver(innermost, handover))
+    if (accounts.length === 0 && innermost && subjectSource) {
+      for (const { argument } of handedOver(innermost, subjectSource))
         if (argument) accounts.push(this.#ofValue(argument.value, innermost));
     }
     this.#accounts = accounts

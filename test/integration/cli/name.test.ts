@@ -83,7 +83,8 @@ describe.concurrent('the output', () => {
 describe.concurrent('a launched program', () => {
   const launch = (args, ...program) => autoname(['name', ...args, '--', process.execPath, ...program]);
 
-  test("is TypeScript's compiler, stopped deep inside", async () => {
+  // Parsing the compiler needs a core to itself.
+  test("is TypeScript's compiler, stopped deep inside", { concurrent: false }, async () => {
     const tsc = realpathSync(join(root, 'node_modules/typescript/lib/_tsc.js'));
     const { folder } = written({ 'unused.cjs': '', 'input.ts': 'export const answer: number = 42;' });
 

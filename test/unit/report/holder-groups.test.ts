@@ -18,7 +18,7 @@ function reportOn(holdings, limit) {
       paths: [holdings[index]],
       warnings: [],
     }));
-  return buildReport([{ holdings, describe, warnings: () => [] }], { inner: false, limit, isTally: true });
+  return buildReport([{ holdings, describe, warnings: () => [] }], { inner: false, limit, hasCounts: true });
 }
 
 test('counts every object, largest group first, and says that the list was cut', async () => {

@@ -53,7 +53,7 @@ test('the rows of several processes add up, unless their variables differ', () =
     pausedMs: 0,
     total: 0,
     groups: [],
-    isTally: true,
+    hasCounts: true,
     warnings: [],
     heldBy: rows.map(([count, ...chains]) => ({ count, holders: chains.map(holderOf) })),
   });
