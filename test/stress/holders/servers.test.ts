@@ -6,8 +6,8 @@ import { holderEngine } from '../../../dist/agent/heap/holders/engine.js';
 import { SnapshotLookup } from '../../../dist/agent/heap/query/lookup.js';
 import { readSnapshotFile } from '../../../dist/agent/heap/read/snapshot-file.js';
 import { chainText } from '../../../dist/agent/report/chain-text.js';
+import { leaking, textsOf } from '../../integration/holders/support.js';
 import { fixture } from '../../support/processes.mjs';
-import { leaking, textsOf } from './support.js';
 
 test('every reachable object of an Express and a Fastify server has a holder', async () => {
   const graph = await readSnapshotFile(

@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { attach } from '../../../dist/agent/index.js';
+import { load, QUERY, startCluster } from '../../integration/process/clusters.js';
 import { failure } from '../../support/agent.js';
 import { endLater, expectSoon, portsOf } from '../../support/connections.js';
 import {
@@ -19,7 +20,6 @@ import {
   start,
   startReady,
 } from '../../support/processes.mjs';
-import { load, QUERY, startCluster } from './clusters.js';
 
 const express = fixture('servers/express.cjs');
 const fastify = fixture('servers/fastify.mjs');

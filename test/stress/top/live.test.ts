@@ -2,6 +2,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { currentSystem } from '../../../dist/agent/process/system/current.js';
+import { snapshotWhenReady, sumOf, textOf } from '../../integration/top/support.js';
 import { attached, codesOf, failure } from '../../support/agent.js';
 import { freePorts } from '../../support/connections.js';
 import {
@@ -14,7 +15,6 @@ import {
   startInspected,
   startReady,
 } from '../../support/processes.mjs';
-import { snapshotWhenReady, sumOf, textOf } from './support.js';
 
 const growing = fixture('top/growing.cjs');
 const backlog = { text: 'backlog', variable: 'backlog', file: growing, line: markedLine(growing, 'backlog') };

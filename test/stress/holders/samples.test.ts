@@ -2,8 +2,8 @@
 import { describe, expect, test } from 'vitest';
 import { readSnapshotFile } from '../../../dist/agent/heap/read/snapshot-file.js';
 import { attach } from '../../../dist/agent/index.js';
+import { leaking, lineWith, textsOf } from '../../integration/holders/support.js';
 import { fixture } from '../../support/processes.mjs';
-import { leaking, lineWith, textsOf } from './support.js';
 
 /** A chain's text, its variable, and text from the line of its start and from each line that it passes. */
 type Wanted = [text: string, variable: string | null, start?: string, ...via: string[]];

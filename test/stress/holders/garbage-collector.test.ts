@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { attach } from '../../../dist/agent/index.js';
 import type { Holder } from '../../../dist/src/results.js';
+import { randomProgram } from '../../integration/holders/random-program.js';
 import { project, startReady } from '../../support/processes.mjs';
-import { randomProgram } from './random-program.js';
 
 const SEED = Number(process.env.SEED ?? 1);
 const GRAPHS = Number(process.env.GRAPHS ?? 400);
