@@ -32,7 +32,10 @@ export function holderTable(
 ): string[] {
   const counts = rows.map(({ holders, count }) => ({
     count,
-    labels: holders.flatMap(holderLabels),
+    labels:
+      holders.length > 0
+        ? holders.flatMap(holderLabels)
+        : [{ text: '(nothing: it can be collected)', place: '' }],
   }));
   return countTable('HELD BY', counts, options);
 }

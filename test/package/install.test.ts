@@ -52,6 +52,15 @@ async function expectMainJob(cwd) {
   expect((await run(args, { cwd, executable: join(cwd, 'node_modules/.bin/autoname') })).stdout).toBe(
     'primary\n',
   );
+
+  const [leaking, page] = ['leaking.js', 'top.html'].map((name) => join(cwd, name));
+  writeFileSync(leaking, 'const cache = [Buffer.alloc(5e6)];\nsetInterval(() => cache.length, 1000);\n');
+  const top = await run(['top', '--html', page, '--kill', '--', process.execPath, leaking], {
+    cwd,
+    executable: join(cwd, 'node_modules/.bin/autoname'),
+  });
+  expect(top.stdout, top.stderr).toMatch(/^HELD BY.*\ncache +5\.0 MB .*leaking\.js:1\n/);
+  expect(readFileSync(page, 'utf8')).toContain('"cache"');
 }
 
 describe('installed outside the checkout', LONG, () => {
@@ -62,7 +71,7 @@ describe('installed outside the checkout', LONG, () => {
     const code =
       "for (const part of ['', '/ilist', '/agent']) console.log(Object.keys(await import('autoname' + part)).join())";
     expect((await run(['--input-type=module', '-e', code], { cwd })).stdout.split('\n')).toEqual([
-      'Autoname,AutonameError,argNames,assignedName,autoname,details,functionName,locals,lookup,makeDict,nameAll,nameOf,namesOf,namespace,pick,quote',
+      'Autoname,AutonameError,argName,argNames,assignedName,assignedNames,autoname,details,functionName,locals,lookup,makeDict,nameAll,nameOf,namesOf,namespace,pick,quote',
       'IList',
       'AutonameError,attach',
       '',
