@@ -177,7 +177,8 @@ export class LineWatch {
     // In this order, so that at no moment can the line run unnoticed.
     this.#byUrl?.disarm();
     this.#byUrl = undefined;
-    if (!matches.some(isBundled)) this.#stopAwaitingScripts();
+    if (matches.some(isBundled)) this.#scriptLoads.noteFileFound(this.#onScriptLoad);
+    else this.#stopAwaitingScripts();
     await session.deadline.race(arming);
 
     const held = await session.deadline.race(session.thread.pauses.foreign());

@@ -26,6 +26,8 @@ export class ScriptLoadBreakpoints {
   static readonly #byThread = new WeakMap<Thread, ScriptLoadBreakpoints>();
   readonly #breakpoints: Breakpoints;
   readonly #handlers = new Set<PauseHandler>();
+  /** The handlers that have found their file, and wait only for other bundles with a copy of it. */
+  readonly #haveFile = new WeakSet<PauseHandler>();
   #functions: string[] | undefined;
   #inLoader: Breakpoint[] = [];
   #includesDependencies = false;
@@ -63,16 +65,36 @@ export class ScriptLoadBreakpoints {
     await session.deadline.race(Promise.allSettled(this.#inLoader.map(({ armed }) => armed)));
   }
 
+  /**
+   * Call it once a handler's breakpoints are set. When no look-up lacks its file, V8's breakpoint is removed until
+   * the loader's next script. Otherwise a `debugger;` before the line would fire, and leaving that pause turns the
+   * debugger off for a moment, in which the line can run.
+   */
+  noteFileFound(handler: PauseHandler): void {
+    this.#haveFile.add(handler);
+    this.#removeAtScriptsIfDone();
+  }
+
   remove(handler: PauseHandler): void {
-    if (!this.#handlers.delete(handler) || this.#handlers.size > 0) return;
-    for (const loader of this.#inLoader.splice(0)) loader.remove();
+    if (!this.#handlers.delete(handler)) return;
+    this.#removeAtScriptsIfDone();
+    if (this.#handlers.size === 0) for (const loader of this.#inLoader.splice(0)) loader.remove();
+  }
+
+  #removeAtScriptsIfDone(): void {
+    if (![...this.#handlers].every((handler) => this.#haveFile.has(handler))) return;
     this.#atScripts?.remove();
     this.#atScripts = undefined;
   }
 
   readonly #onHit: PauseHandler = async (...pause) => {
-    this.#atScripts ??= this.#breakpoints.add('scripts', this.#onHit);
+    this.#atScripts ??= this.#breakpoints.add('scripts', this.#onScript);
     await Promise.allSettled([this.#atScripts.armed, ...[...this.#handlers].map((each) => each(...pause))]);
+  };
+
+  readonly #onScript: PauseHandler = async (...pause) => {
+    await this.#onHit(...pause);
+    this.#removeAtScriptsIfDone();
   };
 }
 

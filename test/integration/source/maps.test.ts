@@ -171,6 +171,30 @@ describe('from outside', () => {
     },
   );
 
+  // Leaving such a pause turns the debugger off and on, and the line can run in between.
+  test.each(['late.cjs', 'late.mjs'])(
+    'a `debugger;` before the line does not fire in the bundle %s',
+    async (name) => {
+      const late = compiled('const early = {}; debugger;\nglobalThis.seen = [early].length;', {
+        format: 'iife',
+        minify: false,
+      });
+      const cwd = project({
+        [name]: `${late.code}//# sourceMappingURL=late.map`,
+        'late.map': JSON.stringify(late.map),
+      });
+      const { stdout, stderr } = await autoname(
+        ['name', 'early', '--at', 'app.ts:2', '--', process.execPath, name],
+        {
+          cwd,
+          env: { NODE_DEBUG: 'autoname' },
+        },
+      );
+      expect(stdout).toBe('early\n');
+      expect(stderr.match(/sent Debugger\.enable/g)).toHaveLength(1);
+    },
+  );
+
   test('a minified name is not found, though the running code has it', async () => {
     const folder = project({
       'app.js': `${code}//# sourceMappingURL=app.js.map`,
