@@ -217,8 +217,24 @@ export class Suspects {
     return this.#found.some(isAtTop);
   }
 
+  /**
+   * The account of a module's variable stands for all the bindings. A parameter among them holds the subject too, even where the
+   * source does not show how it got there, so the subject has also gone wherever that was passed.
+   */
+  #withBindings(origin: Origin): Origin {
+    if (!this.#isNamedAtTop() || !this.#accounts?.some((origins) => origins.includes(origin))) return origin;
+    const others = this.#found.flatMap(({ declaration, frame }): Carrier[] =>
+      declaration &&
+      declaration.variable.scope.owner === routineOf(frame) &&
+      declaration.variable.kind === 'parameter'
+        ? [{ variable: declaration.variable, file: declaration.file, frame }]
+        : [],
+    );
+    return { ...origin, carriers: [...origin.carriers, ...others] };
+  }
+
   #spreadOf(origin: Origin): Spread {
-    const spread = this.#spreads.get(origin) ?? new Spread(this.#stack, origin);
+    const spread = this.#spreads.get(origin) ?? new Spread(this.#stack, this.#withBindings(origin));
     this.#spreads.set(origin, spread);
     return spread;
   }

@@ -19,3 +19,10 @@ test('generated programs get no false name, no silent miss and few needless warn
   expect(complete).toBeGreaterThan(programs / 2);
   expect(needlessWarnings / complete).toBeLessThan(MAX_NOISE);
 });
+
+// In these, a module's object reaches a parameter through `call` or `Reflect.apply`, and is copied from there.
+test.each([58_481, 77_991])('the program of seed %i misses no name silently', async (first) => {
+  const { tally, examples } = await tryPrograms({ first, count: 1, compiler: 'turbofan' });
+  expect(examples.map(exampleText).join('\n\n')).toBe('');
+  expect(tally).toMatchObject({ programs: 1, falseNames: 0, silentMisses: 0 });
+});
