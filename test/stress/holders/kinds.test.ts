@@ -1,7 +1,7 @@
 // @module-tag runtime
 import { expect, test } from 'vitest';
+import { leaking, rowsOf, textsOf } from '../../integration/holders/support.js';
 import { autoname, fixture, markedLine, project } from '../../support/processes.mjs';
-import { leaking, rowsOf, textsOf } from './support.js';
 
 const KINDS = fixture('holders/kinds.cjs');
 
