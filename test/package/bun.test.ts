@@ -1,23 +1,13 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { autoname, project, root, run } from '../support/processes.mjs';
+import { fromNpm } from '../../scripts/programs.mjs';
+import { autoname, project, run } from '../support/processes.mjs';
 
 const PACKAGE = `@oven/bun-${process.platform}-${process.arch === 'arm64' ? 'aarch64' : 'x64-baseline'}`;
 const VERSION = '1.4.4';
 let folder: string;
 
 beforeAll(async () => {
-  const home = join(root, `.cache/bun-${VERSION}`);
-  const executable = join(home, 'node_modules', PACKAGE, 'bin/bun');
-  if (!existsSync(executable)) {
-    mkdirSync(home, { recursive: true });
-    writeFileSync(join(home, 'package.json'), '{}');
-    execFileSync('npm', ['install', '--no-audit', '--no-fund', '--ignore-scripts', `${PACKAGE}@${VERSION}`], {
-      cwd: home,
-    });
-  }
+  const executable = fromNpm(PACKAGE, VERSION, 'bin/bun');
   folder = project({
     'app.js': `globalThis.admin = new (class Session {})();
       require('node:v8').writeHeapSnapshot('v8.heapsnapshot');

@@ -1,9 +1,9 @@
 // Plays VS Code's part towards its real debugger, js-debug, over the Debug Adapter Protocol.
-import { execFileSync } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { fromNpm } from '../../scripts/programs.mjs';
 import { onCleanUp, root, start } from '../support/processes.mjs';
 
 /** js-debug is not on npm by itself. This package bundles its release 1.112.0, and nothing else of it is used. */
@@ -13,12 +13,10 @@ const ADAPTER = join(HOME, 'adapter/vsDebugServer.js');
 
 export function installJsDebug() {
   if (existsSync(ADAPTER)) return;
+  // Its own package would have Node read these files as ES modules.
   mkdirSync(HOME, { recursive: true });
   writeFileSync(join(HOME, 'package.json'), '{}');
-  const flags = ['--no-audit', '--no-fund', '--ignore-scripts', '--loglevel=error'];
-  execFileSync('npm', ['install', ...flags, `${BUNDLE.name}@${BUNDLE.version}`], { cwd: HOME });
-  cpSync(join(HOME, 'node_modules', BUNDLE.name, BUNDLE.folder), join(HOME, 'adapter'), { recursive: true });
-  rmSync(join(HOME, 'node_modules'), { recursive: true });
+  cpSync(fromNpm(BUNDLE.name, BUNDLE.version, BUNDLE.folder), join(HOME, 'adapter'), { recursive: true });
 }
 
 /** One debug session. It emits each event and each request of the adapter's under its name. */

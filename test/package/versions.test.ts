@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { MAJORS, nodeOf } from '../../scripts/node-versions.mjs';
+import { MAJORS, nodeOf, staticNodeOf } from '../../scripts/node-versions.mjs';
 import { portsOf } from '../support/connections.js';
 import { autoname, fixture, marked, project, root, run, startReady } from '../support/processes.mjs';
 
@@ -20,7 +20,7 @@ async function expectServed(client, target) {
 test.concurrent.each([
   [oldest, newest],
   [newest, oldest],
-])('a client on Node %i serves a target on Node %i', expectServed);
+])('a client on Node %i serves a target on Node %i', (client, target) => expectServed(client, target));
 
 const { engines } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
@@ -48,7 +48,7 @@ describe('a single-executable program', () => {
       ...settings,
     });
     const cwd = project({ 'app.js': PROGRAM, 'sea.json': config });
-    execFileSync(nodeOf(newest), ['--build-sea=sea.json'], { cwd });
+    execFileSync(staticNodeOf(newest), ['--build-sea=sea.json'], { cwd });
     return join(cwd, 'app');
   }
 
