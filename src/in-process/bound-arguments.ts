@@ -10,9 +10,11 @@ const boundByOutline = new WeakMap<Outline, Value[]>();
 function boundIn(outline: Outline): Value[] {
   const bound =
     boundByOutline.get(outline) ??
-    [...new Set(outline.calls.values())].flatMap((call) =>
-      bindsArguments(call) && call.called.kind === 'property' ? definitionOf(call.called.of) : [],
-    );
+    outline.calls
+      .ofMethod('bind')
+      .flatMap((call) =>
+        bindsArguments(call) && call.called.kind === 'property' ? definitionOf(call.called.of) : [],
+      );
   boundByOutline.set(outline, bound);
   return bound;
 }

@@ -130,9 +130,9 @@ export function handoverOf(
 
 /** In `getter.call(object)` the place is that of a property too, but not of the one that is read. */
 function mayBeGetter(getter: Entry, object: unknown, key: string): boolean {
-  for (let localSession = Object(object); localSession; localSession = Object.getPrototypeOf(localSession)) {
-    if (builtin('util').types.isProxy(localSession)) return true;
-    const descriptor = Object.getOwnPropertyDescriptor(localSession, key);
+  for (let holder = Object(object); holder; holder = Object.getPrototypeOf(holder)) {
+    if (builtin('util').types.isProxy(holder)) return true;
+    const descriptor = Object.getOwnPropertyDescriptor(holder, key);
     if (descriptor) return descriptor.get === getter;
   }
   return false;

@@ -134,8 +134,5 @@ function awaitingCall(
 }
 
 function hasReactions({ outline }: SourceFile): boolean {
-  return (
-    !outline ||
-    [...outline.calls.values()].some(({ calleeName }) => calleeName === 'then' || calleeName === 'catch')
-  );
+  return !outline || ['then', 'catch'].some((name) => outline.calls.named(name).length > 0);
 }

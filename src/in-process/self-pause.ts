@@ -105,7 +105,7 @@ export class SelfPause {
         });
       throw new AutonameError(
         'inspector-unavailable',
-        "The program cannot be paused here, as in a breakpoint's condition or a logpoint. SelfPause at the breakpoint and ask from the console.",
+        "The program cannot be paused here, as in a breakpoint's condition or a logpoint. Pause at the breakpoint and ask from the console.",
       );
     } finally {
       localSession.close();

@@ -34,6 +34,9 @@ export const MEMORY_LIMITS = {
   alsoOwnedBytes: 100_000,
   /** The same for its growth. */
   alsoOwnedGrowthBytes: 20_000,
+  /** The most rows of `top` that get a note on what they hold, and the share of the first row that each must have. */
+  notedRows: 3,
+  notedRowShare: 0.1,
   /** The share of the heap from which a dependency's row gets a warning if its name may not be the author's. */
   warnedRowShare: 0.01,
   /** The functions with ids below this show whether two snapshots are of one run. They are some thousands. */

@@ -14,8 +14,8 @@ export const PROTOCOL_LIMITS = {
   pollMs: 5,
   /** The gap between looks doubles up to this, since each one lists all of the target's open files. */
   slowestPollMs: 100,
-  /** From `new Worker()` until Node reports the thread: 15-35 ms on an idle machine, and far more on a busy one. */
-  workerStartMs: 750,
+  /** From `new Worker()` until Node reports the thread, at the very most. An idle machine takes 15-35 ms. */
+  workerStartMs: 60_000,
   /**
    * How long the debugger stays on after a look-up inside the program. It slows `await` about ninefold, but
    * turning it on again costs up to 300 ms on a large heap.

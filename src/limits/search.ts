@@ -2,6 +2,8 @@
 export const SEARCH_LIMITS = {
   /** One evaluation of the user's expression, during which the target does nothing else. */
   evaluationMs: 1_000,
+  /** V8 parses a script of this length in a small part of that time, even on a busy machine. */
+  quicklyParsedChars: 500_000,
   /** Characters of an exception's message that an error repeats. */
   exceptionChars: 200,
   /** What we aim at for one stretch of searching inside the target, between turns of its event loop. */

@@ -2,6 +2,14 @@
 export const SOURCE_LIMITS = {
   /** The longest text that is parsed. A syntax tree takes about twenty times its text while it is read. */
   parsedChars: 50_000_000,
+  /** The longest script that is parsed whole. In a longer one, each function is parsed when an answer depends on it. */
+  wholeScriptChars: 2_000,
+  /** The same for a map's source. Only a whole parse finds out in time that a function needs another parser. */
+  wholeSourceChars: 200_000,
+  /** In a longer text, the longest object or array literal that is parsed along with the code around it. */
+  wholeLiteralChars: 200,
+  /** Searches of a script's whole text for a word. That many take a fifth of the time that parsing it all does. */
+  searchesBeforeParsing: 200,
   /** The largest source map that is read, and the most that is read of its sources on the disk. */
   fileBytes: 200_000_000,
   /** A map with more characters of `mappings` for each of the script's is of another script. Real maps have under 5. */

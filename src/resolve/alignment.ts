@@ -44,23 +44,23 @@ export function alignScopes(
         names.length > 0 &&
         names.every((name) => {
           const variable = scope.variables?.get(name);
-          return variable !== undefined && (variable.captured || !isOuter);
+          return variable !== undefined && (!isOuter || variable.captured);
         })
       );
     };
-    const find = (strictly: boolean): number =>
-      chain.findIndex(
-        (scope, index) =>
-          index >= next && fits(scope, strictly) && (scope.kind !== 'top' || declaresAll(scope, names)),
-      );
-    const strict = find(true);
-    const index = strict >= 0 ? strict : find(false);
-    const scope = chain[index];
+    const fitting = chain.filter(
+      (scope, index) =>
+        index >= next && fits(scope, false) && (scope.kind !== 'top' || declaresAll(scope, names)),
+    );
+    // In a large script, finding out whether a variable is captured may take much parsing.
+    const best = fitting.length > 1 ? fitting.find((scope) => fits(scope, true)) : undefined;
+    const scope = best ?? fitting[0];
     if (!scope) {
       const previous = chain[next - 1];
       if (previous?.kind === 'loop' && fits(previous, false)) return 'stale';
       return type === 'module' || type === 'local' ? (chain.find((link) => fits(link, false)) ?? null) : null;
     }
+    const index = chain.indexOf(scope);
     next =
       type === 'block' && scope.kind !== 'block' && scope.kind !== 'loop' && scope.kind !== 'class'
         ? index

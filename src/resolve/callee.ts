@@ -53,10 +53,11 @@ export function importCalled({ called }: Call): { from: string; name: string } |
 }
 
 export function isExportedAs(name: string, { file: { outline }, routine }: Callee): boolean {
-  const local = outline?.exports.get(name);
-  return outline && local
+  if (!outline) return false;
+  const local = outline.exports.get(name);
+  return local
     ? isValueOf(routine, { kind: 'name', name: local, scope: outline.top, start: 0 })
-    : false;
+    : outline.exportedFunctions.get(name) === routine.start;
 }
 
 function isValueOf(routine: Routine, written: Value): boolean {
@@ -153,7 +154,8 @@ const trapHoldersByOutline = new WeakMap<Outline, Range[]>();
 function trapHoldersOf(outline: Outline): Range[] {
   let holders = trapHoldersByOutline.get(outline);
   if (holders) return holders;
-  holders = [...new Set(outline.calls.values())].flatMap((call) => {
+  const calls = [...TRAP_ARGUMENT.keys()].flatMap((name) => outline.calls.named(name));
+  holders = calls.flatMap((call) => {
     const given = call.arguments[TRAP_ARGUMENT.get(call.calleeName ?? '') ?? -1]?.value;
     if (!given || !/^(Object|Reflect|Proxy)$/.test(globalNameOf(rootOf(call.called)) ?? '')) return [];
     const value = definitionOf(given);

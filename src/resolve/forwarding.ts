@@ -27,7 +27,7 @@ export function mayForward(callee: Callee, caller: SourceFile): boolean {
 function isAlwaysSettled({ file, routine }: Callee): boolean {
   return usesOf(routine).every((use) =>
     use.kind === 'stored'
-      ? use.key?.startsWith('#') && file.outline?.properties.passedOn.has(use.key) === false
+      ? use.key?.startsWith('#') && file.outline?.properties.isPassedOn(use.key) === false
       : use.kind === 'callee' && use.call.isSettled,
   );
 }
@@ -36,14 +36,14 @@ function isAlwaysSettled({ file, routine }: Callee): boolean {
 export function isSeenPassedOn({ file, routine }: Callee, caller: SourceFile): boolean {
   const isKeyPassedOn = (key: string): boolean =>
     [file, caller].some(
-      ({ outline }) => !outline || [key, ''].some((one) => outline.properties.passedOn.has(one)),
+      ({ outline }) => !outline || [key, ''].some((one) => outline.properties.isPassedOn(one)),
     );
   const isImportPassedOn = (name: string): boolean =>
     [...(caller.outline?.top.variables?.values() ?? [])].some(
-      ({ initial, flows }) =>
-        initial.kind === 'import' &&
-        (initial.name === name || (initial.name === null && name === '')) &&
-        flows?.some((use) => use.kind !== 'callee' || !use.call.isSettled),
+      (variable) =>
+        variable.initial.kind === 'import' &&
+        (variable.initial.name === name || (variable.initial.name === null && name === '')) &&
+        variable.flows?.some((use) => use.kind !== 'callee' || !use.call.isSettled),
     );
   return usesOf(routine).some((use) => {
     if (use.kind === 'callee') return !use.call.isSettled;

@@ -129,7 +129,7 @@ export function scriptWarning(script: Script, isDisputed = false, offset?: numbe
       message: `The source map of ${path} ${problem}, so names and lines are those of the generated code.`,
     };
   }
-  if (script.generated.outline) return undefined;
+  if (script.generated.outline?.hasUnparsedFunction === false) return undefined;
   const why =
     script.generated.text.length > LIMITS.parsedChars ? 'is too long to parse' : 'could not be parsed';
   return {

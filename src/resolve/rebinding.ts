@@ -48,7 +48,7 @@ export function mayHaveBeenReplaced(written: WrittenCall, callee: Callee, isAwai
   const last = keys.pop();
   if (last === undefined) return false;
   if (isWritten(last)) return true;
-  if (!keys.some(isWritten) && !outlines.some(({ properties }) => properties.hasHiddenWrites)) return false;
+  if (!keys.some(isWritten) && !outlines.some(({ properties }) => properties.hasHiddenWrites())) return false;
   return outlines.some(hasPartialBind) || (isAwaited && isSeenPassedOn(callee, file));
 }
 
@@ -71,7 +71,7 @@ export function mayImportHaveChanged(
 const partialBinds = new WeakMap<Outline, boolean>();
 
 function hasPartialBind(outline: Outline): boolean {
-  const found = partialBinds.get(outline) ?? [...outline.calls.values()].some(bindsArguments);
+  const found = partialBinds.get(outline) ?? outline.calls.ofMethod('bind').some(bindsArguments);
   partialBinds.set(outline, found);
   return found;
 }

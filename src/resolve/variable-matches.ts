@@ -111,5 +111,5 @@ function declarationsSeen(site: Site | null, scope: FrameScope, name: string): (
 function isVisibleFrom(file: SourceFile, script: Script, declaration: Declaration): boolean {
   if (declaration.file === file || declaration.variable.scope.kind !== 'top') return true;
   if (declaration.file === script.generated || file === script.generated) return true;
-  return file.outline?.freeNames.some(({ name }) => name === declaration.name) ?? true;
+  return file.outline?.freeUses(declaration.name).length !== 0;
 }

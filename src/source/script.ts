@@ -169,8 +169,8 @@ export class Script {
   /** The scripts that this one holds as strings, as a bundle does under webpack's `eval-source-map`. */
   evaluatedTexts(): string[] {
     const { generated } = this;
-    const calls = generated.text.includes('eval(') ? (generated.outline?.calls.values() ?? []) : [];
-    return [...new Set(calls)].flatMap(({ arguments: [first] }) =>
+    const calls = generated.text.includes('eval(') ? (generated.outline?.calls.all() ?? []) : [];
+    return calls.flatMap(({ arguments: [first] }) =>
       first?.kind === 'string' && first.name?.includes('//# source') ? first.name : [],
     );
   }

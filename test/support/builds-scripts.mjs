@@ -13,9 +13,15 @@ export function scriptAmong(files, path) {
   );
 }
 
+/** The calls and the declarations of a whole script, each by its position. */
+export function wholeFacts({ generated: { outline } }) {
+  outline.deferred?.readAll();
+  return { calls: outline.known.callsByPosition, declarations: outline.known.declarations };
+}
+
 /** The script's variables in the order of its text, each as `name path:line`, or `null` if it is the compiler's own. */
 export function authoredVariables(script) {
-  return [...script.generated.outline.declarations]
+  return [...wholeFacts(script).declarations]
     .sort(([a], [b]) => a - b)
     .map(([, variable]) => script.declarationOf(variable))
     .map((found) => found && (found.isDisputed ? 'disputed' : `${found.name} ${found.path}:${found.line}`));

@@ -29,7 +29,7 @@ export class Expression {
     if (!allowSideEffects && assigns(node)) throw sideEffects(this);
     this.onlyReads = !calls(node);
     this.code = `(${text.slice(node.start, node.end)})`;
-    this.#uses = (outlineRunning(this.code)?.freeNames ?? []).toSorted((a, b) => a.start - b.start);
+    this.#uses = (outlineRunning(this.code)?.freeUses() ?? []).toSorted((a, b) => a.start - b.start);
     this.names = [...new Set(this.#uses.map(({ name }) => name))];
     this.variable =
       /^[(\s]*([^()\s]+)[)\s]*$/.exec(this.code)?.[1] === this.names[0] ? this.names[0] : undefined;

@@ -1,7 +1,6 @@
 /** Follows a value forwards through the source, to see whether it has been put where other code can find it. */
 import {
   type Call,
-  contains,
   type Flow,
   type Range,
   type Routine,
@@ -137,18 +136,17 @@ function routinesRunOn(value: Value, file: SourceFile): Routine[] {
     makers.push(maker);
     if (maker.constructs) routines.push(maker.constructs);
   }
-  const hooks = makers.length > 0 ? hooksOf(file) : [];
-  return [...routines, ...hooks.filter(({ start }) => makers.some((range) => contains(range, start)))];
+  return [...routines, ...makers.flatMap((range) => hooksIn(range, file))];
 }
 
-const hooksByFile = new WeakMap<SourceFile, Routine[]>();
+const hooksByMaker = new WeakMap<Range, Routine[]>();
 
-function hooksOf(file: SourceFile): Routine[] {
+function hooksIn(maker: Range, file: SourceFile): Routine[] {
   const hooks =
-    hooksByFile.get(file) ??
-    [...(file.outline?.properties.methods.values() ?? [])]
-      .flat()
-      .filter((routine) => routine.thisFlows && isHook({ file, routine }));
-  hooksByFile.set(file, hooks);
+    hooksByMaker.get(maker) ??
+    (file.outline?.properties.methodsIn(maker) ?? []).filter(
+      (routine) => routine.thisFlows && isHook({ file, routine }),
+    );
+  hooksByMaker.set(maker, hooks);
   return hooks;
 }

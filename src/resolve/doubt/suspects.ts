@@ -258,7 +258,7 @@ function isRouting({ calleeName, arguments: [first] }: Call, handler: Routine): 
 }
 
 function isBoundWithArguments({ name }: Routine, { outline }: SourceFile): boolean {
-  return [...(outline?.calls.values() ?? [])].some(
+  return (outline?.calls.ofMethod('bind') ?? []).some(
     (call) => bindsArguments(call) && (call.callee === null || call.callee.at(-2) === name),
   );
 }

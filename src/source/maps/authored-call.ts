@@ -33,7 +33,7 @@ function byFirstArgument(map: SourceMap, generated: Call): WrittenCall | undefin
   });
   const file = first?.source.file;
   if (!first || !file?.outline || last?.source !== first.source) return undefined;
-  for (const call of file.outline.calls.values()) {
+  for (const call of file.outline.calls.around(first.offset ?? -1)) {
     const end = call.arguments.at(-1);
     const fits = isAlike(call, generated) && call.arguments[0]?.start === first.offset;
     if (fits && end && contains(end, last.offset ?? -1)) return { file, call };
@@ -61,16 +61,10 @@ function byStart(map: SourceMap, generated: Call): WrittenCall | undefined {
   return fits ? { file, call } : undefined;
 }
 
-const chainsByOutline = new WeakMap<Outline, Map<number, Call[]>>();
-
 /** The calls that start at an offset, from the outermost in. */
 function chainAt(outline: Outline, offset: number): Call[] {
-  let chains = chainsByOutline.get(outline);
-  if (!chains) {
-    chains = new Map();
-    for (const call of new Set(outline.calls.values()))
-      chains.set(call.start, [...(chains.get(call.start) ?? []), call]);
-    chainsByOutline.set(outline, chains);
-  }
-  return (chains.get(offset) ?? []).toSorted((a, b) => b.end - a.end);
+  return outline.calls
+    .around(offset)
+    .filter(({ start }) => start === offset)
+    .sort((a, b) => b.end - a.end);
 }

@@ -26,9 +26,22 @@ const MINIFIED_LENGTH = 3;
 export function declarationThrough(map: SourceMap, variable: Variable): Declaration | null {
   if (map.isStaleAt(variable.start)) return disputed(map, variable);
   const found = whereDeclared(map, variable) ?? whereAssigned(map, variable);
-  return found && found.name !== variable.name && map.isWrongAt(variable.start)
-    ? disputed(map, variable)
-    : found;
+  if (!found || found.name === variable.name) return found;
+  // Compilers seldom make a parameter of a variable, so one mapping is not enough to show that.
+  const isMadeParameter = variable.kind === 'parameter' && found.variable.kind !== 'parameter';
+  const isWrong = map.isWrongAt(variable.start) || (isMadeParameter && isUsedAsOther(map, variable, found));
+  return isWrong ? disputed(map, variable) : found;
+}
+
+/** Whether a generated variable is read, but never at a place that is mapped to the author's name. */
+function isUsedAsOther(map: SourceMap, { flows }: Variable, { file, name }: Declaration): boolean {
+  const origins = (flows ?? []).map(({ start }) => map.originOf(start));
+  return (
+    origins.length > 0 &&
+    !origins.some(
+      (origin) => origin?.source.file === file && identifierAt(file.text, origin.offset ?? -1) === name,
+    )
+  );
 }
 
 function disputed(map: SourceMap, variable: Variable): Declaration {

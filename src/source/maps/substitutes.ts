@@ -1,4 +1,4 @@
-import { type Call, contains, isConstant, scopeAt, type Variable, variableNamed } from '../outline/model.js';
+import { type Call, isConstant, scopeAt, type Variable, variableNamed } from '../outline/model.js';
 import { authoredCall } from './authored-call.js';
 import type { SourceMap } from './source-map.js';
 
@@ -10,8 +10,8 @@ export function substituteAt(map: SourceMap, offset: number, authored: Variable)
   const { outline } = map.generated;
   if (!outline || !isConstant(authored)) return undefined;
   const scope = scopeAt(outline, offset);
-  for (const call of new Set(outline.calls.values())) {
-    if (!contains(call, offset) || call.scope.owner !== scope.owner) continue;
+  for (const call of outline.calls.around(offset)) {
+    if (call.scope.owner !== scope.owner) continue;
     const written = authoredCall(map, call, call.anchor)?.call;
     const names = written ? namesIn(written) : [];
     const index = names.findIndex(

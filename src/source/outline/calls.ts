@@ -48,9 +48,10 @@ export function noteCall(
     isTagged,
   };
 
-  scopes.outline.calls.set(call.anchor, call).set(parenthesis, call);
+  scopes.known.calls.push(call);
+  scopes.known.callsByPosition.set(call.anchor, call).set(parenthesis, call);
   if (callee.type === 'Identifier' && callee.name === 'eval') scopes.noteEval();
-  if (isAutonameModuleMark(scopes, call)) scopes.outline.autonameModules.push(scopes.functionScope);
+  if (isAutonameModuleMark(scopes, call)) scopes.known.autonameModules.push(scopes.functionScope);
   return call;
 }
 

@@ -1,4 +1,5 @@
 import type { AnyNode } from 'acorn';
+import type { LiteralNode } from './deferred/jumping-parser.js';
 import type { Flow, Value } from './model.js';
 import { bare, keyName, keyOrSymbol, outcomesOf, UNKNOWN_VALUE } from './nodes.js';
 import { type ScopeBuilder, STORED } from './scope-builder.js';
@@ -102,9 +103,12 @@ export class FlowRecorder {
       case 'BinaryExpression':
         return PRIMITIVE_VALUE;
       case 'ObjectExpression': {
-        const hasThen = node.properties.some(
-          (property) => property.type === 'Property' && keyName(property.key, property.computed) === 'then',
-        );
+        // The parser never skips a literal that may have this key.
+        const hasThen =
+          !(node as LiteralNode).isSkipped &&
+          node.properties.some(
+            (property) => property.type === 'Property' && keyName(property.key, property.computed) === 'then',
+          );
         return { kind: 'object', start, end, hasThen };
       }
       case 'ArrayExpression':

@@ -1,43 +1,63 @@
-import { lastAtOrBefore } from '../lines.js';
-
 /**
  * What autoname keeps of a file's syntax tree: scopes, variables and calls. The tree itself is about twenty
  * times the size of its text, too much to leave in somebody's program. All positions are offsets.
  */
 export interface Outline {
   top: Scope;
-  /** By each position at which V8 may report the call: its name, its parenthesis, or its `new`. */
-  calls: Map<number, Call>;
+  calls: Calls;
   /** By the position of the `await`; `null` if what is awaited is not a call. */
-  awaits: Map<number, Call | null>;
+  awaits: Lookup<number, Call | null>;
   /** The `a` of each `a.b`, by the position of `b`. */
-  receivers: Map<number, string>;
+  receivers: Lookup<number, string>;
   /** By the position of the declared name. */
-  declarations: Map<number, Variable>;
+  declarations: Lookup<number, Variable>;
   /** The variable behind each exported name; `null` if the name is given more than one value. */
   exports: Map<string, string | null>;
+  /** Where each function starts that is written in the place of its export, as in `exports.a = () => {}`. */
+  exportedFunctions: Map<string, number>;
   /** What `export ... from` passes on. `exported` is `null` for `*`, and `imported` for the whole module. */
   reexports: { exported: string | null; imported: string | null; from: string }[];
   properties: Properties;
-  /** Uses of names that the file does not declare. */
-  freeNames: NameUse[];
+  /** The uses of one name that the file does not declare, or of all such names. */
+  freeUses(name?: string): NameUse[];
   /** The functions that wrap a module of autoname; the top scope if the file is one. */
   autonameModules: Range[];
   isEsModule: boolean;
+  /** A function of a large script could not be parsed when it was needed. It is taken to do anything. */
+  hasUnparsedFunction: boolean;
+}
+
+export interface Lookup<Key, Item> {
+  get(key: Key): Item | undefined;
+  has(key: Key): boolean;
+}
+
+/** By each position at which V8 may report the call: its name, its parenthesis, or its `new`. */
+export interface Calls extends Lookup<number, Call> {
+  /** Those whose text includes a position. */
+  around(offset: number): Call[];
+  /** Those whose callee ends in a name, other than a `new` with no arguments. */
+  named(name: string): Call[];
+  /** Those of them whose callee is a property. */
+  ofMethod(key: string): Call[];
+  /** This has the whole of a large script parsed. */
+  all(): readonly Call[];
 }
 
 /** What a file does to properties. They are known by key alone, whatever the object. */
 export interface Properties {
   /** Where each is assigned or deleted. */
-  writes: Map<string, PropertyWrite[]>;
+  writes: Lookup<string, PropertyWrite[]>;
   /** The initial values of the fields of classes. */
-  fields: Map<string, PropertyWrite[]>;
+  fields: Lookup<string, PropertyWrite[]>;
   /** The functions that are written as the value of each. */
-  methods: Map<string, Routine[]>;
-  /** Those that are read other than for a settled call. '' stands for a call under a computed key. */
-  passedOn: Set<string>;
-  /** It writes properties whose keys the source does not show, as `a[k] = v` and `Object.assign` do. */
-  hasHiddenWrites: boolean;
+  methods: Lookup<string, Routine[]>;
+  /** All such functions in a range. */
+  methodsIn(range: Range): Routine[];
+  /** Whether it is read other than for a settled call. '' stands for a call under a computed key. */
+  isPassedOn(key: string): boolean;
+  /** Whether the file writes properties whose keys the source does not show, as `a[k] = v` and `Object.assign` do. */
+  hasHiddenWrites(): boolean;
 }
 
 export interface PropertyWrite {
@@ -64,9 +84,11 @@ export interface Scope extends Range {
   kind: 'top' | 'function' | 'block' | 'loop' | 'catch' | 'class' | 'with';
   parent: Scope | null;
   children: Scope[];
+  /** The child around a position, or else one before it. In a large script this has less parsed than `children` does. */
+  childFrom(offset: number): Scope | undefined;
   depth: number;
   /** Execution may enter past a declaration. */
-  isSwitch?: boolean;
+  isSwitch: boolean;
   /** For a class. */
   className?: string | null;
   superClass?: Value | null;
@@ -210,7 +232,7 @@ export interface Argument extends Range {
 export function scopeAt(outline: Outline, offset: number): Scope {
   let scope = outline.top;
   for (;;) {
-    const child = scope.children[lastAtOrBefore(scope.children, offset - 1, ({ start }) => start)];
+    const child = scope.childFrom(offset - 1);
     // An arrow function with no braces returns at the position just after its text.
     const reach = child?.kind === 'function' && child.owner.kind === 'arrow' ? 1 : 0;
     if (!child || offset >= child.end + reach) return scope;

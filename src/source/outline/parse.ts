@@ -3,8 +3,9 @@ import type { Options, Parser, Program } from 'acorn';
 import { builtin } from '../../builtins.js';
 import { LIMITS } from '../../limits.js';
 import { traceIgnored } from '../../trace.js';
+import { outlineOnDemand } from './deferred/on-demand.js';
 import type { Outline } from './model.js';
-import { outlineOf } from './walker.js';
+import { isParseFailure, outlineOf } from './walker.js';
 
 type Reading = () => Program;
 
@@ -23,17 +24,21 @@ const READINGS: Options[] = [
 ];
 
 /** Outlines code that V8 runs; `null` if it is too long or cannot be parsed. */
-export function outlineRunning(text: string): Outline | null {
-  return firstOutline(
-    text,
-    READINGS.map((options) => () => acorn().parse(text, options)),
+export function outlineRunning(text: string, wholeChars: number = LIMITS.wholeScriptChars): Outline | null {
+  const isLarge = text.length > wholeChars && text.length <= LIMITS.parsedChars;
+  return (
+    (isLarge ? outlineOnDemand(text, acorn(), READINGS) : null) ??
+    firstOutline(
+      text,
+      READINGS.map((options) => () => acorn().parse(text, options)),
+    )
   );
 }
 
 /** Outlines a file as its author wrote it, which may be TypeScript or JSX. */
 export function outlineAuthored(text: string, path: string): Outline | null {
   // Most sources that are no TypeScript need no second parser.
-  const plain = /\.([cm]?ts|[jt]sx)$/.test(path) ? null : outlineRunning(text);
+  const plain = /\.([cm]?ts|[jt]sx)$/.test(path) ? null : outlineRunning(text, LIMITS.wholeSourceChars);
   if (plain) return plain;
   // `<T>x` is a cast in a .ts file and an element in the others.
   const hasJsx = !/\.[cm]?ts$/.test(path);
@@ -100,8 +105,7 @@ function firstOutline(text: string, readings: Reading[]): Outline | null {
     try {
       return outlineOf(read(), text);
     } catch (error) {
-      // A RangeError is a tree too deep for the stack that is left. Jest's errors are of another realm.
-      if (!['SyntaxError', 'RangeError'].includes((error as Error).name)) throw error;
+      if (!isParseFailure(error)) throw error;
     }
   }
   return null;

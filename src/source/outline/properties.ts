@@ -1,6 +1,7 @@
 import type { AnyNode } from 'acorn';
-import type { Outline, PropertyWrite, Routine, Scope, Value } from './model.js';
+import type { Call, PropertyWrite, Routine, Scope, Value } from './model.js';
 import { bare, keyName } from './nodes.js';
+import type { KnownFacts } from './outline-record.js';
 
 /** The functions of `Object` and `Reflect` that change what a property gives. */
 const WRITERS = /^(assign|definePropert(y|ies)|setPrototypeOf|set|deleteProperty)$/;
@@ -8,7 +9,7 @@ const WRITERS = /^(assign|definePropert(y|ies)|setPrototypeOf|set|deleteProperty
 /** Where a walk is. */
 interface Place {
   current: Scope;
-  outline: Outline;
+  known: KnownFacts;
 }
 
 function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
@@ -17,34 +18,34 @@ function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
   else lists.set(key, [item]);
 }
 
-export function noteWrite({ properties }: Outline, key: string, write: PropertyWrite): void {
-  append(properties.writes, key, write);
+export function noteWrite(known: KnownFacts, key: string, write: PropertyWrite): void {
+  append(known.writes, key, write);
 }
 
 /** Notes an assignment or a `delete`, if its target is a property. */
-export function notePropertyWrite({ current, outline }: Place, target: AnyNode, value: Value): void {
+export function notePropertyWrite({ current, known }: Place, target: AnyNode, value: Value): void {
   if (target.type !== 'MemberExpression') return;
   const key = keyName(target.property, target.computed);
   const isOnThis = bare(target.object).type === 'ThisExpression';
-  if (key === undefined) outline.properties.hasHiddenWrites ||= value.kind !== 'primitive';
-  else noteWrite(outline, key, { start: target.start, scope: current, isOnThis, value });
+  if (key === undefined) known.hasHiddenWrites ||= value.kind !== 'primitive';
+  else noteWrite(known, key, { start: target.start, scope: current, isOnThis, value });
 }
 
-export function noteField({ current, outline }: Place, key: string, start: number, value: Value): void {
-  append(outline.properties.fields, key, { start, scope: current, isOnThis: true, value });
+export function noteField({ current, known }: Place, key: string, start: number, value: Value): void {
+  append(known.fields, key, { start, scope: current, isOnThis: true, value });
 }
 
-export function noteMethod({ properties }: Outline, routine: Routine): void {
+export function noteMethod(known: KnownFacts, routine: Routine): void {
   const key = routine.flow?.kind === 'stored' ? routine.flow.key : undefined;
-  if (key !== undefined) append(properties.methods, key, routine);
+  if (key !== undefined) append(known.methods, key, routine);
 }
 
 /** Runs after the walk, when it is known which calls are settled. */
-export function noteCallsOnProperties({ calls, properties }: Outline): void {
-  for (const { called, callee, isSettled } of calls.values()) {
+export function noteCallsOnProperties(known: KnownFacts, calls: readonly Call[]): void {
+  for (const { called, callee, isSettled } of calls) {
     if (called.kind !== 'property') continue;
-    if (!isSettled) properties.passedOn.add(called.key ?? '');
+    if (!isSettled) known.passedOn.add(called.key ?? '');
     const isReflective = callee?.[0] === 'Object' || callee?.[0] === 'Reflect';
-    properties.hasHiddenWrites ||= isReflective && WRITERS.test(called.key ?? '');
+    known.hasHiddenWrites ||= isReflective && WRITERS.test(called.key ?? '');
   }
 }

@@ -1,16 +1,19 @@
 import type { Identifier } from 'acorn';
-import type { Assignment, Flow, Initial, Outline, Range, Routine, Scope, Value, Variable } from './model.js';
-import { chainOf, thisOwnerOf } from './model.js';
+import type { Assignment, Flow, Initial, Range, Scope, Value, Variable } from './model.js';
 import { UNKNOWN, UNKNOWN_VALUE } from './nodes.js';
-import { noteWrite } from './properties.js';
+import type { KnownFacts, OutlineRecord } from './outline-record.js';
+import { noteCallsOnProperties, noteWrite } from './properties.js';
+import { ScopeRecord, USES_KEPT, VariableRecord } from './records.js';
 
 export const STORED: Flow = { kind: 'stored' };
 export const EXPORTED: Flow = { kind: 'exported' };
+/** What `eval`, or an assignment to `arguments`, may give a variable. */
+const EXPOSED: Value = { kind: 'unknown' };
 
 interface Reference {
   name: string;
   start: number;
-  scope: Scope;
+  scope: ScopeRecord;
   isShorthand: boolean;
   /** For a read: where the value goes, if anywhere. */
   flow: Flow | null;
@@ -18,82 +21,37 @@ interface Reference {
   assignment: Assignment | null;
 }
 
-const USES_KEPT = 6;
-
-export function routineOf(kind: Routine['kind'], { start, end }: Range, isStrict: boolean): Routine {
-  return {
-    kind,
-    start,
-    end,
-    textEnd: end,
-    name: null,
-    isAsync: false,
-    isGenerator: false,
-    isStrict,
-    parameters: [],
-    parameterNames: [],
-    holders: [],
-    flow: null,
-    thisFlows: null,
-    usesArguments: false,
-    hasUsing: false,
-    returns: [],
-  };
-}
-
 /** Keeps the scopes during a walk, and ties each use of a name to its variable once all are declared. */
 export class ScopeBuilder {
-  readonly outline: Outline;
-  current: Scope;
+  readonly outline: OutlineRecord;
+  readonly known: KnownFacts;
+  current: ScopeRecord;
   /** Where the outermost loop of the current function starts. */
   loopStart: number | undefined;
   /** Where the innermost branch, loop body or function that the walk is in ends. */
   branchEnd = Number.POSITIVE_INFINITY;
   readonly #references: Reference[] = [];
-  readonly #evalScopes: Scope[] = [];
+  readonly #evalScopes = new Set<ScopeRecord>();
+  readonly #firstCall: number;
 
-  constructor(length: number) {
-    const range = { start: 0, end: length + 1 };
-    const owner = routineOf('top', range, false);
-    this.current = { ...range, kind: 'top', parent: null, children: [], depth: 0, variables: null, owner };
-    this.outline = {
-      top: this.current,
-      calls: new Map(),
-      awaits: new Map(),
-      receivers: new Map(),
-      declarations: new Map(),
-      exports: new Map(),
-      reexports: [],
-      properties: {
-        writes: new Map(),
-        fields: new Map(),
-        methods: new Map(),
-        passedOn: new Set(),
-        hasHiddenWrites: false,
-      },
-      freeNames: [],
-      autonameModules: [],
-      isEsModule: false,
-    };
+  /** For a walk of the top level, or of a deferred function or literal in this scope. */
+  constructor(outline: OutlineRecord, scope: ScopeRecord) {
+    this.outline = outline;
+    this.known = outline.known;
+    this.current = scope;
+    this.#firstCall = this.known.calls.length;
   }
 
-  within(kind: Scope['kind'], { start, end }: Range, walk: () => void, owner = this.current.owner): void {
+  /** Adds a scope to the current one. */
+  open(kind: Scope['kind'], range: Range, owner = this.current.owner): ScopeRecord {
+    const scope = new ScopeRecord(kind, range, this.current, owner);
+    this.current.addChild(scope);
+    return scope;
+  }
+
+  within(kind: Scope['kind'], range: Range, walk: () => void, owner = this.current.owner): void {
     const { current: parent, loopStart } = this;
-    const scope: Scope = {
-      start,
-      end,
-      kind,
-      parent,
-      children: [],
-      depth: parent.depth + 1,
-      variables: null,
-      owner,
-    };
-    // The walk is not always in the order of the text: a parser lists a `case`'s body before its test.
-    let index = parent.children.length;
-    while (index > 0 && (parent.children[index - 1] as Scope).start > start) index--;
-    parent.children.splice(index, 0, scope);
-    this.current = scope;
+    this.current = this.open(kind, range, owner);
     if (kind === 'function') this.loopStart = undefined;
     walk();
     this.current = parent;
@@ -101,7 +59,7 @@ export class ScopeBuilder {
   }
 
   /** The scope that a `var` here belongs to. */
-  get functionScope(): Scope {
+  get functionScope(): ScopeRecord {
     let scope = this.current;
     while (scope.kind !== 'function' && scope.parent) scope = scope.parent;
     return scope;
@@ -113,30 +71,17 @@ export class ScopeBuilder {
     initial: Initial,
     setAt: number,
     scope = kind === 'var' ? this.functionScope : this.current,
-  ): Variable {
-    scope.variables ??= new Map();
-    let variable = scope.variables.get(name);
+  ): VariableRecord {
+    let variable = scope.variables?.get(name);
     const isRepeat = variable !== undefined || (kind === 'var' && this.loopStart !== undefined);
     if (!variable) {
-      variable = {
-        name,
-        start,
-        kind,
-        scope,
-        initial,
-        setAt: initial.kind === 'nothing' ? Number.POSITIVE_INFINITY : setAt,
-        writes: null,
-        writtenElsewhere: false,
-        captured: kind === 'import',
-        assignments: [],
-        flows: null,
-        uses: null,
-      };
-      scope.variables.set(name, variable);
+      const firstSetAt = initial.kind === 'nothing' ? Number.POSITIVE_INFINITY : setAt;
+      variable = new VariableRecord({ name, start, kind, initial }, scope, firstSetAt, this.outline.deferred);
+      scope.add(variable);
       if (initial.kind === 'function') initial.routine.holders.push(variable);
     }
     if (isRepeat && initial.kind !== 'nothing') this.#write(variable, start, this.loopStart ?? setAt);
-    if (!this.outline.declarations.has(start)) this.outline.declarations.set(start, variable);
+    if (!this.known.declarations.has(start)) this.known.declarations.set(start, variable);
     return variable;
   }
 
@@ -149,8 +94,10 @@ export class ScopeBuilder {
   }
 
   readThis(flow: Flow | null): void {
-    const owner = thisOwnerOf(this.current);
-    owner.thisFlows = withFlow(owner.thisFlows, flow);
+    let scope = this.current;
+    while (scope.owner.kind === 'arrow' && scope.parent) scope = scope.parent;
+    const { known } = scope.owner;
+    known.thisFlows = withFlow(known.thisFlows, flow);
   }
 
   /** An assignment that ends at `at`. It is certain if it runs whenever the statement around it does. */
@@ -161,84 +108,92 @@ export class ScopeBuilder {
 
   /** A direct `eval` can read and write every variable around it. */
   noteEval(): void {
-    this.#evalScopes.push(this.current);
+    for (let link: ScopeRecord | null = this.current; link; link = link.parent) this.#evalScopes.add(link);
+  }
+
+  /** Code in this scope could not be parsed, so it is taken to do anything. */
+  noteUnparsed(scope: ScopeRecord): void {
+    this.current = scope;
+    this.noteEval();
+    this.known.hasHiddenWrites = true;
+    this.outline.hasUnparsedFunction = true;
+    scope.owner.known.returns.push(UNKNOWN_VALUE);
   }
 
   noteExport(name: string, local: string | null): void {
-    const { exports } = this.outline;
+    const { exports } = this.known;
     exports.set(name, exports.has(name) && exports.get(name) !== local ? null : local);
   }
 
-  finish(): Outline {
+  finish(): void {
+    noteCallsOnProperties(this.known, this.known.calls.slice(this.#firstCall));
     for (const reference of this.#references) this.#resolve(reference);
-    for (const scope of new Set(this.#evalScopes.flatMap(chainOf)))
-      exposeAll(scope.variables?.values() ?? []);
-    if (this.outline.isEsModule) {
-      for (const local of this.outline.exports.values()) {
-        const variable = local === null ? undefined : this.outline.top.variables?.get(local);
-        if (variable)
-          Object.assign(variable, {
-            captured: true,
-            flows: withFlow(variable.flows, { ...EXPORTED, start: 0, scope: variable.scope }),
-          });
-      }
+    for (const scope of this.#evalScopes) exposeAll(scope.variables?.values() ?? []);
+  }
+
+  /** Runs after the walk of the top level. */
+  finishModule(): void {
+    if (!this.outline.isEsModule) return;
+    for (const local of this.known.exports.values()) {
+      const variable = local === null ? undefined : this.current.variables?.get(local);
+      if (!variable) continue;
+      const { known, scope } = variable;
+      known.captured = true;
+      known.flows = withFlow(known.flows, { ...EXPORTED, start: 0, scope });
     }
-    return this.outline;
   }
 
   #resolve({ name, start, scope, isShorthand, flow, assignment }: Reference): void {
-    let variable: Variable | undefined;
+    let variable: VariableRecord | undefined;
     let throughWith = false;
-    for (let link: Scope | null = scope; link && !variable; link = link.parent) {
+    for (let link: ScopeRecord | null = scope; link && !variable; link = link.parent) {
       variable = link.variables?.get(name);
       throughWith ||= link.kind === 'with';
       if (!variable && name === 'arguments' && link.kind === 'function' && link.owner.kind !== 'arrow') {
-        link.owner.usesArguments = true;
+        link.owner.known.usesArguments = true;
         // Outside strict mode, `arguments[0] = x` assigns the first parameter.
-        if (!link.owner.isStrict && !this.outline.isEsModule) exposeAll(link.owner.parameters);
+        if (!link.owner.isStrict && !this.outline.isEsModule) exposeAll(link.owner.known.parameters);
         return;
       }
     }
     if (!variable) {
-      this.outline.freeNames.push({ name, start, isShorthand });
+      this.known.freeNames.push({ name, start, isShorthand });
       // An undeclared name is a property of the global object.
-      if (assignment)
-        noteWrite(this.outline, name, { start, scope, isOnThis: false, value: assignment.value });
+      if (assignment) noteWrite(this.known, name, { start, scope, isOnThis: false, value: assignment.value });
       return;
     }
     const isElsewhere = variable.scope.owner !== scope.owner;
-    variable.captured ||= isElsewhere || throughWith;
-    variable.flows = withFlow(variable.flows, flow && { ...flow, start, scope });
+    const { known } = variable;
+    known.captured ||= isElsewhere || throughWith;
+    known.flows = withFlow(known.flows, flow && { ...flow, start, scope });
     if (assignment) {
-      variable.assignments.push(assignment);
+      known.assignments.push(assignment);
       this.#write(variable, start, isElsewhere ? 0 : assignment.from);
-      variable.writtenElsewhere ||= isElsewhere;
+      known.writtenElsewhere ||= isElsewhere;
     }
-    if (variable.scope.kind === 'top') {
-      variable.uses ??= [];
-      if (variable.uses.length < USES_KEPT) variable.uses.push(start);
-    }
+    // Deferred functions are read in any order, and the first uses in the text are the ones that are kept.
+    if (variable.scope.kind === 'top' && start < (known.uses?.[USES_KEPT - 1] ?? Number.POSITIVE_INFINITY))
+      known.uses = [...(known.uses ?? []), start].sort((a, b) => a - b).slice(0, USES_KEPT);
   }
 
-  #write(variable: Variable, start: number, setAt: number): void {
-    variable.writes ??= [];
-    variable.writes.push(start);
-    variable.setAt = Math.min(variable.setAt, setAt);
+  #write({ known }: VariableRecord, start: number, setAt: number): void {
+    known.writes ??= [];
+    known.writes.push(start);
+    known.setAt = Math.min(known.setAt, setAt);
   }
 }
 
-function exposeAll(variables: Iterable<Variable | null>): void {
+function exposeAll(variables: Iterable<VariableRecord | null>): void {
   for (const variable of variables) {
     if (!variable) continue;
-    const flows = withFlow(variable.flows, { ...STORED, start: 0, scope: variable.scope });
-    Object.assign(variable, { captured: true, writtenElsewhere: true, initial: UNKNOWN, flows });
-    variable.assignments.push({
-      value: UNKNOWN_VALUE,
-      scope: variable.scope,
-      at: 0,
-      from: 0,
-      certainUntil: 0,
-    });
+    const { known, scope } = variable;
+    // A variable is exposed once, however many functions expose it.
+    if (known.assignments.some(({ at, value }) => at === 0 && value === EXPOSED)) continue;
+    variable.initial = UNKNOWN;
+    known.captured = true;
+    known.writtenElsewhere = true;
+    known.flows = withFlow(known.flows, { ...STORED, start: 0, scope });
+    known.assignments.push({ value: EXPOSED, scope, at: 0, from: 0, certainUntil: 0 });
   }
 }
 

@@ -1,13 +1,15 @@
 import type * as Syntax from 'acorn';
+import { BindingWalker } from './bindings.js';
 import { argumentNodesOf, type CallNode, noteCall } from './calls.js';
+import type { FunctionNode, LiteralNode, SkippedBody } from './deferred/jumping-parser.js';
+import type { Skim } from './deferred/skim.js';
 import { Destinations } from './destinations.js';
-import { noteCommonJsExport, noteModuleExport } from './exports.js';
+import { noteExportAll, noteModuleExport } from './exports.js';
 import { FlowRecorder, PRIMITIVE_VALUE, partOf } from './flows.js';
-import type { Call, Initial, Outline, Range, Routine, Value, Variable } from './model.js';
+import type { Call, Range, Routine, Value } from './model.js';
 import {
   bare,
   CLASS,
-  initialOf,
   keyName,
   keyOrSymbol,
   NOTHING,
@@ -16,19 +18,30 @@ import {
   UNKNOWN,
   UNKNOWN_VALUE,
 } from './nodes.js';
-import { noteCallsOnProperties, noteField, noteMethod, notePropertyWrite } from './properties.js';
-import { EXPORTED, routineOf, ScopeBuilder } from './scope-builder.js';
+import { OutlineRecord } from './outline-record.js';
+import { noteField, noteMethod, notePropertyWrite } from './properties.js';
+import { RoutineRecord, type ScopeRecord } from './records.js';
+import { EXPORTED, ScopeBuilder } from './scope-builder.js';
 
 type Node = Syntax.AnyNode;
+/** The class that the walk is in. */
+type OpenClass = Range & { name: string | null; constructs: Routine | null };
 
 const TYPE_FIELDS =
   /^(typeAnnotation|returnType|typeParameters|typeArguments|superType\w+|implements|loc|extra)$/;
-const ASSIGNING = new Set(['=', '||=', '&&=', '??=']);
 /** Statements whose parts may be skipped, or left half done. */
 const BRANCHING = /^(If|Try|Labeled|For|While|DoWhile)Statement$|^SwitchCase$/;
 
-export function outlineOf(program: Syntax.Program, text: string): Outline {
-  return new Walker(text).run(program);
+/** `skim` comes with a tree in which the parser has jumped over the bodies of functions. */
+export function outlineOf(program: Syntax.Program, text: string, skim: Skim | null = null): OutlineRecord {
+  const outline = new OutlineRecord(text, skim, hasUseStrict(program.body));
+  new Walker(text, outline, outline.top).walkTop(program);
+  return outline;
+}
+
+/** A syntax error, or a tree too deep for the stack that is left. Jest's errors are of another realm. */
+export function isParseFailure(error: unknown): boolean {
+  return ['SyntaxError', 'RangeError'].includes((error as Error).name);
 }
 
 /** One pass over an ESTree, with or without TypeScript's nodes. */
@@ -37,20 +50,60 @@ class Walker {
   readonly #scopes: ScopeBuilder;
   readonly #destinations: Destinations;
   readonly #flows: FlowRecorder;
-  #class: (Range & { name: string | null; constructs: Routine | null }) | undefined;
+  readonly #bindings: BindingWalker;
+  #class: OpenClass | undefined;
 
-  constructor(text: string) {
+  constructor(text: string, outline: OutlineRecord, scope: ScopeRecord) {
     this.#text = text;
     this.#destinations = new Destinations(text);
-    this.#scopes = new ScopeBuilder(text.length);
+    this.#scopes = new ScopeBuilder(outline, scope);
     this.#flows = new FlowRecorder(this.#scopes);
+    this.#bindings = new BindingWalker(this.#scopes, this.#destinations, this.#flows, (node) =>
+      this.#visit(node),
+    );
   }
 
-  run(program: Syntax.Program): Outline {
-    this.#scopes.current.owner.isStrict = hasUseStrict(program.body);
+  walkTop(program: Syntax.Program): void {
     this.#all(program.body);
-    noteCallsOnProperties(this.#scopes.outline);
-    return this.#scopes.finish();
+    this.#scopes.finish();
+    this.#scopes.finishModule();
+  }
+
+  /** Gives the way to walk a part of a scope later, when something first depends on it. */
+  #later(scope: ScopeRecord, walk: (walker: Walker) => void): () => void {
+    const [text, { outline }, inClass] = [this.#text, this.#scopes, this.#class];
+    if (outline.deferred) outline.deferred.unreadCount++;
+    return Walker.#deferredWalk(text, outline, scope, inClass, walk);
+  }
+
+  /** It is static so that what it gives does not keep the first walk's data alive. */
+  static #deferredWalk(
+    text: string,
+    outline: OutlineRecord,
+    scope: ScopeRecord,
+    inClass: OpenClass | undefined,
+    walk: (walker: Walker) => void,
+  ): () => void {
+    return () => {
+      if (outline.deferred) outline.deferred.unreadCount--;
+      const walker = new Walker(text, outline, scope);
+      walker.#class = inClass;
+      try {
+        walk(walker);
+      } catch (error) {
+        if (!isParseFailure(error)) throw error;
+        walker.#scopes.noteUnparsed(scope);
+      }
+      walker.#scopes.finish();
+    };
+  }
+
+  static #literalWalk(node: LiteralNode): (walker: Walker) => void {
+    return (walker) => walker.#children(node);
+  }
+
+  static #bodyWalk(node: Syntax.Function, body: SkippedBody): (walker: Walker) => void {
+    return (walker) => walker.#branch(node, () => walker.#functionContent(node, body.parse()));
   }
 
   #all(nodes: readonly (Node | null | undefined)[]): void {
@@ -71,6 +124,9 @@ class Walker {
       case 'NewExpression':
       case 'TaggedTemplateExpression':
         return this.#call(node);
+      case 'ObjectExpression':
+      case 'ArrayExpression':
+        return this.#literal(node);
       case 'Literal':
       case 'MetaProperty':
       case 'BreakStatement':
@@ -97,7 +153,8 @@ class Walker {
         return scopes.within('with', { start: node.object.end, end: node.end }, () => this.#visit(node.body));
       case 'CatchClause':
         return scopes.within('catch', node, () => {
-          if (node.param) this.#declare(node.param, 'lexical', UNKNOWN, node.param.end, UNKNOWN_VALUE);
+          if (node.param)
+            this.#bindings.declare(node.param, 'lexical', UNKNOWN, node.param.end, UNKNOWN_VALUE);
           this.#visit(node.body);
         });
       case 'ForStatement':
@@ -107,11 +164,11 @@ class Walker {
       case 'DoWhileStatement':
         return scopes.within('loop', node, () => this.#loop(node));
       case 'VariableDeclaration':
-        return this.#variables(node, NOTHING);
+        return this.#bindings.variables(node, NOTHING);
       case 'AssignmentExpression':
-        return this.#assignment(node, false);
+        return this.#bindings.assignment(node, false);
       case 'UpdateExpression':
-        return this.#assign(node.argument, node.end, PRIMITIVE_VALUE, false);
+        return this.#bindings.assign(node.argument, node.end, PRIMITIVE_VALUE, false);
       case 'FunctionDeclaration':
         return this.#functionDeclaration(node);
       case 'FunctionExpression':
@@ -127,12 +184,12 @@ class Walker {
       case 'StaticBlock':
         return this.#initializer(node, node.body);
       case 'ImportDeclaration':
-        return this.#import(node);
+        return this.#bindings.import(node);
       case 'ExportNamedDeclaration':
       case 'ExportDefaultDeclaration':
         return this.#export(node);
       case 'ExportAllDeclaration':
-        return this.#exportAll(node);
+        return noteExportAll(scopes, node);
       case 'UnaryExpression':
         if (node.operator === 'delete') notePropertyWrite(scopes, bare(node.argument), UNKNOWN_VALUE);
         return this.#children(node);
@@ -150,7 +207,7 @@ class Walker {
       case 'TSImportEqualsDeclaration':
       case 'TSModuleDeclaration':
         if (node.id?.type === 'Identifier')
-          this.#declare(node.id, 'lexical', UNKNOWN, node.end, UNKNOWN_VALUE);
+          this.#bindings.declare(node.id, 'lexical', UNKNOWN, node.end, UNKNOWN_VALUE);
         return this.#visit(node.body);
       case 'TSModuleBlock':
         return this.#scopes.within('block', node, () => this.#children(node));
@@ -183,21 +240,28 @@ class Walker {
     this.#scopes.branchEnd = branchEnd;
   }
 
+  #literal(node: LiteralNode): void {
+    const scope = this.#scopes.current;
+    const { start, end } = node;
+    if (node.isSkipped) scope.addLiteral({ start, end, walk: this.#later(scope, Walker.#literalWalk(node)) });
+    else this.#all(node.type === 'ObjectExpression' ? node.properties : node.elements);
+  }
+
   #statement({ expression }: Syntax.ExpressionStatement): void {
     this.#flows.route(expression, null);
     this.#destinations.discard(expression);
-    if (expression.type === 'AssignmentExpression') this.#assignment(expression, true);
+    if (expression.type === 'AssignmentExpression') this.#bindings.assignment(expression, true);
     else this.#visit(expression);
     this.#flows.settle(expression);
   }
 
   /** `call` is the one whose callee it is. */
   #member(node: Syntax.MemberExpression, call?: Call): void {
-    const { receivers, properties } = this.#scopes.outline;
+    const { receivers, passedOn } = this.#scopes.known;
     const object = bare(node.object);
     if (object.type === 'Identifier' && !node.computed) receivers.set(node.property.start, object.name);
     const key = call ? undefined : keyName(node.property, node.computed);
-    if (key !== undefined) properties.passedOn.add(key);
+    if (key !== undefined) passedOn.add(key);
     this.#flows.route(object, call ? { kind: 'receiver', call } : null);
     this.#visit(node.object);
     if (!node.computed) return;
@@ -229,7 +293,7 @@ class Walker {
   #await(node: Syntax.AwaitExpression): void {
     const awaited = bare(node.argument);
     const isCall = awaited.type === 'CallExpression' || awaited.type === 'TaggedTemplateExpression';
-    this.#scopes.outline.awaits.set(node.start, isCall ? this.#call(awaited) : null);
+    this.#scopes.known.awaits.set(node.start, isCall ? this.#call(awaited) : null);
     if (!isCall) this.#visit(awaited);
     this.#flows.settle(awaited);
   }
@@ -239,7 +303,7 @@ class Walker {
     this.#flows.route(expression, { kind: 'returned', scope });
     this.#visit(expression);
     const value = this.#flows.valueOf(expression);
-    if (value.kind !== 'primitive') scope.owner.returns.push(value);
+    if (value.kind !== 'primitive') scope.owner.known.returns.push(value);
   }
 
   #loop(node: Extract<Node, { type: `For${string}` | `${string}WhileStatement` }>): void {
@@ -249,114 +313,15 @@ class Walker {
       this.#children(node);
       return;
     }
-    if (node.type === 'ForOfStatement' && node.await) scopes.outline.awaits.set(node.start, null);
+    if (node.type === 'ForOfStatement' && node.await) scopes.known.awaits.set(node.start, null);
     this.#flows.route(node.right, null);
     this.#visit(node.right);
     const item = node.type === 'ForInStatement' ? PRIMITIVE_VALUE : partOf(this.#flows.valueOf(node.right));
     const { left, right } = node;
     this.#branch(node, () => {
-      if (left.type !== 'VariableDeclaration') this.#assign(left, right.end, item, true);
-      else this.#variables(left, UNKNOWN, right.end, item);
+      if (left.type !== 'VariableDeclaration') this.#bindings.assign(left, right.end, item, true);
+      else this.#bindings.variables(left, UNKNOWN, right.end, item);
       this.#visit(node.body);
-    });
-  }
-
-  /** `unset`, `setAt` and `item` are for a variable with no initialiser, as in a loop's head. */
-  #variables(
-    { kind, declarations }: Syntax.VariableDeclaration,
-    unset: Initial,
-    setAt?: number,
-    item: Value | null = null,
-  ): void {
-    this.#scopes.current.owner.hasUsing ||= kind.endsWith('using');
-    for (const { id, init, end } of declarations) {
-      if (init) this.#destinations.assign(id, init);
-      if (init) this.#flows.routeInto(init, id);
-      const written = init && bare(init);
-      this.#visit(written);
-      const value = written ? this.#flows.valueOf(written) : item;
-      const isFunction =
-        written?.type === 'FunctionExpression' || written?.type === 'ArrowFunctionExpression';
-      const initial = isFunction && value?.kind === 'function' ? value : written ? initialOf(written) : unset;
-      this.#declare(id, kind === 'var' ? 'var' : 'lexical', initial, setAt ?? end, value);
-    }
-  }
-
-  #declare(
-    pattern: Node,
-    kind: Variable['kind'],
-    initial: Initial,
-    setAt: number,
-    whole: Value | null,
-  ): Variable | null {
-    const scopes = this.#scopes;
-    let declared: Variable | null = null;
-    this.#pattern(pattern, whole ?? PRIMITIVE_VALUE, (target, value, key) => {
-      if (target.type !== 'Identifier') return;
-      const isImport = initial.kind === 'import' && initial.name === null && key !== undefined;
-      const part = isImport ? { ...initial, name: key } : UNKNOWN;
-      const variable = scopes.declare(target, kind, target === pattern ? initial : part, setAt);
-      if (whole) variable.assignments.push(scopes.assignmentOf(value, setAt, true));
-      if (target === pattern) declared = variable;
-    });
-    return declared;
-  }
-
-  /** Calls `found` for each target of a pattern, with its value, and its key if it is a plain `{ key: target }`. */
-  #pattern(
-    written: Node,
-    value: Value,
-    found: (target: Node, value: Value, key?: string) => void,
-    isWhole = true,
-  ): void {
-    const node = bare(written);
-    if (node.type === 'ObjectPattern') {
-      for (const property of node.properties) {
-        if (property.type === 'RestElement') {
-          this.#pattern(property, value, found, false);
-          continue;
-        }
-        if (property.computed) this.#visit(property.key);
-        const key = keyName(property.key, property.computed);
-        if (key !== undefined) this.#scopes.outline.properties.passedOn.add(key);
-        if (isWhole && property.value.type === 'Identifier') found(property.value, partOf(value, key), key);
-        else this.#pattern(property.value, partOf(value, key), found, false);
-      }
-    } else if (node.type === 'ArrayPattern') {
-      for (const element of node.elements) if (element) this.#pattern(element, partOf(value), found, false);
-    } else if (node.type === 'RestElement') {
-      this.#pattern(node.argument, partOf(value), found, false);
-    } else if (node.type === 'AssignmentPattern') {
-      this.#destinations.assign(node.left, node.right);
-      this.#flows.routeInto(node.right, node.left);
-      this.#visit(node.right);
-      const options = [value, this.#flows.valueOf(node.right)];
-      this.#pattern(node.left, { kind: 'either', options }, found, false);
-    } else {
-      found(node, value);
-    }
-  }
-
-  #assignment(node: Syntax.AssignmentExpression, isStatement: boolean): void {
-    const left = bare(node.left);
-    const isAssigning = ASSIGNING.has(node.operator);
-    if (isAssigning) this.#destinations.assign(left, node.right);
-    if (!isAssigning) this.#flows.route(node.right, null);
-    // The value of an assignment inside an expression also goes on to that expression.
-    else if (isStatement || left.type === 'MemberExpression') this.#flows.routeInto(node.right, left);
-    for (const exported of noteCommonJsExport(this.#scopes, node)) this.#flows.route(exported, EXPORTED);
-    this.#visit(node.right);
-    const value = isAssigning ? this.#flows.valueOf(node.right) : PRIMITIVE_VALUE;
-    this.#assign(left, node.end, value, isStatement && node.operator === '=');
-  }
-
-  #assign(pattern: Node, end: number, whole: Value, isCertain: boolean): void {
-    const scopes = this.#scopes;
-    this.#pattern(pattern, whole, (target, value) => {
-      if (target.type === 'Identifier')
-        return scopes.write(target, scopes.assignmentOf(value, end, isCertain));
-      notePropertyWrite(scopes, target, value);
-      this.#visit(target);
     });
   }
 
@@ -371,46 +336,67 @@ class Walker {
     if (!node.id) return;
     routine.flow = null;
     const value = { kind: 'function', routine } as const;
-    this.#declare(node.id, 'function', value, 0, value);
+    this.#bindings.declare(node.id, 'function', value, 0, value);
     // Outside strict mode a function in a block is also a variable of the function around it.
     const hoists =
       !routine.isStrict && !routine.isAsync && !routine.isGenerator && !scopes.outline.isEsModule;
-    if (hoists && scopes.functionScope !== scopes.current) this.#declare(node.id, 'var', UNKNOWN, 0, value);
+    if (hoists && scopes.functionScope !== scopes.current)
+      this.#bindings.declare(node.id, 'var', UNKNOWN, 0, value);
   }
 
-  #function(node: Node & Syntax.Function, kind: Routine['kind']): Routine {
+  #function(node: Node & FunctionNode, kind: Routine['kind']): Routine {
     const scopes = this.#scopes;
+    const { skippedBody } = node;
     const body = node.body.type === 'BlockStatement' ? node.body.body : undefined;
-    const isStrict = scopes.current.owner.isStrict || this.#class !== undefined || hasUseStrict(body ?? []);
-    const routine = routineOf(kind, node, isStrict);
-    Object.assign(routine, { name: this.#nameOf(node), isAsync: node.async, isGenerator: node.generator });
+    const isStrict =
+      scopes.current.owner.isStrict ||
+      this.#class !== undefined ||
+      (skippedBody?.hasUseStrict ?? hasUseStrict(body ?? []));
+    const routine = new RoutineRecord(kind, node, isStrict);
+    routine.name = this.#nameOf(node);
+    routine.isAsync = node.async;
+    routine.isGenerator = node.generator;
     if (kind === 'constructor' && this.#class) {
       Object.assign(routine, { name: this.#class.name, textEnd: this.#class.end });
       this.#class.constructs = routine;
     }
-    const value = { kind: 'function', routine } as const;
     routine.flow = this.#flows.take(node);
-    noteMethod(scopes.outline, routine);
-    this.#flows.noteMade(node, value);
+    noteMethod(scopes.known, routine);
+    this.#flows.noteMade(node, { kind: 'function', routine });
 
     for (const parameter of node.params) this.#decorators(parameter);
-    const walk = (): void => {
-      for (const written of node.params) {
-        const parameter = (written as TypeScriptNode).parameter ?? written;
-        if (parameter.type === 'Identifier' && parameter.name === 'this') continue;
-        const index = parameter.type === 'RestElement' ? null : routine.parameters.length;
-        const given: Value = { kind: 'argument', routine, index };
-        routine.parameterNames.push(parameterName(parameter));
-        routine.parameters.push(this.#declare(parameter, 'parameter', UNKNOWN, 0, given));
-      }
-      if (body) this.#all(body);
-      else this.#return(node.body);
-      if (node.type === 'FunctionExpression' && node.id && !scopes.current.variables?.has(node.id.name)) {
-        this.#declare(node.id, 'own-name', value, 0, value);
-      }
-    };
-    this.#branch(node, () => scopes.within('function', node, walk, routine));
+    if (skippedBody)
+      routine.pendingWalk = this.#later(
+        scopes.open('function', node, routine),
+        Walker.#bodyWalk(node, skippedBody),
+      );
+    else
+      this.#branch(node, () =>
+        scopes.within('function', node, () => this.#functionContent(node, body), routine),
+      );
     return routine;
+  }
+
+  /** Walks what is in the scope of a function. `body` is absent for an arrow function with no braces. */
+  #functionContent(node: Syntax.Function, body: readonly Node[] | undefined): void {
+    const scope = this.#scopes.current;
+    const routine = scope.owner;
+    const { parameters, parameterNames } = routine.known;
+    for (const written of node.params) {
+      const parameter = (written as TypeScriptNode).parameter ?? written;
+      if (parameter.type === 'Identifier' && parameter.name === 'this') continue;
+      const index = parameter.type === 'RestElement' ? null : parameters.length;
+      parameterNames.push(parameterName(parameter));
+      parameters.push(
+        this.#bindings.declare(parameter, 'parameter', UNKNOWN, 0, { kind: 'argument', routine, index }),
+      );
+    }
+    if (body) this.#all(body);
+    else this.#return(node.body);
+    if (node.type === 'FunctionExpression' && node.id && !scope.variables?.has(node.id.name)) {
+      const value = { kind: 'function', routine } as const;
+      this.#bindings.declare(node.id, 'own-name', value, 0, value);
+    }
   }
 
   #classOf(node: Node & Syntax.Class): void {
@@ -427,12 +413,12 @@ class Walker {
       parent: null,
       constructs: null,
     };
-    if (node.type === 'ClassDeclaration' && id) this.#declare(id, 'lexical', CLASS, end, value);
+    if (node.type === 'ClassDeclaration' && id) this.#bindings.declare(id, 'lexical', CLASS, end, value);
     this.#class = value;
     this.#flows.noteMade(node, value);
     scopes.within('class', node, () => {
       scopes.current.className = name;
-      if (id) this.#declare(id, 'own-name', CLASS, end, value);
+      if (id) this.#bindings.declare(id, 'own-name', CLASS, end, value);
       this.#all([superClass, ...node.body.body]);
       value.parent = superClass ? this.#flows.valueOf(superClass) : null;
       scopes.current.superClass = value.parent;
@@ -472,27 +458,12 @@ class Walker {
   }
 
   #initializer(range: Range, body: readonly Node[]): void {
-    this.#scopes.within('function', range, () => this.#all(body), routineOf('initializer', range, true));
-  }
-
-  #import(node: Syntax.ImportDeclaration): void {
-    this.#scopes.outline.isEsModule = true;
-    for (const specifier of node.specifiers) {
-      if ([node, specifier].some((part: Syntax.Node) => (part as TypeScriptNode).importKind === 'type'))
-        continue;
-      const whole = specifier.type === 'ImportDefaultSpecifier' ? 'default' : null;
-      const name =
-        specifier.type === 'ImportSpecifier' ? (keyName(specifier.imported, false) ?? null) : whole;
-      const initial: Initial = { kind: 'import', from: String(node.source.value), name };
-      this.#declare(specifier.local, 'import', initial, 0, UNKNOWN_VALUE);
-    }
-  }
-
-  #exportAll({ exported, source }: Syntax.ExportAllDeclaration): void {
-    const { outline } = this.#scopes;
-    const name = exported ? (keyName(exported, false) ?? null) : null;
-    outline.isEsModule = true;
-    outline.reexports.push({ exported: name, imported: null, from: String(source.value) });
+    this.#scopes.within(
+      'function',
+      range,
+      () => this.#all(body),
+      new RoutineRecord('initializer', range, true),
+    );
   }
 
   #export(node: Syntax.ExportNamedDeclaration | Syntax.ExportDefaultDeclaration): void {
@@ -504,6 +475,5 @@ class Walker {
 }
 
 function hasUseStrict(body: readonly Node[]): boolean {
-  const first = body[0];
-  return first?.type === 'ExpressionStatement' && first.directive === 'use strict';
+  return body.some((node) => node.type === 'ExpressionStatement' && node.directive === 'use strict');
 }

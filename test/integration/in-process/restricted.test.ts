@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { describe, expect, test } from 'vitest';
+import { staticNodeOf } from '../../../scripts/node-versions.mjs';
 import { otherDebugger, written } from '../../support/agent.js';
 import { project, root, run, startInspected } from '../../support/processes.mjs';
 
@@ -84,7 +85,8 @@ describe.runIf(Number.parseInt(process.versions.node, 10) >= 26)('in a single-ex
       bundle: true,
       platform: 'node',
     });
-    expect(await run(['--build-sea', 'sea.json'], { cwd })).toMatchObject({ code: 0 });
+    const executable = process.config.variables.node_shared ? staticNodeOf(26) : process.execPath;
+    expect(await run(['--build-sea', 'sea.json'], { cwd, executable })).toMatchObject({ code: 0 });
     rmSync(join(cwd, 'bundle.cjs'));
     expect(await run([], { cwd, executable: join(cwd, 'app') })).toMatchObject({
       stdout: 'mine mine.a made\n',

@@ -4,7 +4,16 @@ import { buildSync, transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { attached, codesOf, failure, only, SERVE, serving } from '../../support/agent.js';
 import { listening } from '../../support/connections.js';
-import { autoname, HURRIED, project, root, run, startInspected } from '../../support/processes.mjs';
+import {
+  autoname,
+  command,
+  HURRIED,
+  project,
+  root,
+  run,
+  start,
+  startInspected,
+} from '../../support/processes.mjs';
 
 const SOURCE = `const { lookup } = require('autoname');
 abstract class Base { abstract size(): number; pick(a: string): void; pick(a: unknown) {} }
@@ -217,6 +226,18 @@ describe('from outside', () => {
       failure('no-such-file', /app\.js is missing/),
     );
   });
+
+  test.each(['', '{"version":3,"sources":["', '<html></html>'])(
+    'a map that is only %j is named as soon as the wait begins',
+    async (text) => {
+      const folder = project({ 'out.js': `${code}//# sourceMappingURL=out.js.map`, 'out.js.map': text });
+      const { url } = await startInspected([join(folder, 'out.js')]);
+      const naming = start([command, 'name', 'conn', '--at', 'app.ts:2', '--url', url]);
+      await naming.waitFor(/Waiting for.*\n/, 'stderr');
+      process.kill(naming.pid, 'SIGINT');
+      expect((await naming.finished).stderr).toMatch(/Waiting for .*out\.js is broken/);
+    },
+  );
 });
 
 describe('a variable that the compiler hides is still found', () => {

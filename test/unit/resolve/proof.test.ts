@@ -4,13 +4,21 @@ import { judgeCall } from '../../../src/resolve/proof.js';
 import { scopeAt } from '../../../src/source/outline/model.js';
 import { outlineOf } from '../../../src/source/outline/walker.js';
 
-/** Judges the call that ends at `CALL` as the one that entered the function around `HERE`. */
-function verdictOf(text, circumstances) {
-  const outline = outlineOf(parse(text, { ecmaVersion: 'latest', sourceType: 'module' }), text);
-  const file = { path: '/app.mjs', text, outline };
-  const call = [...outline.calls.values()].find(({ end }) => end === text.indexOf('/*CALL*/'));
-  const routine = scopeAt(outline, text.indexOf('HERE')).owner;
-  return judgeCall({ file, call }, { file, routine }, circumstances);
+function fileOf(path, text) {
+  return {
+    path,
+    text,
+    outline: outlineOf(parse(text, { ecmaVersion: 'latest', sourceType: 'module' }), text),
+  };
+}
+
+/** Judges the call that ends at `CALL` as the one that entered the function around `HERE`, which may be in `./lib`. */
+function verdictOf(text, circumstances, library) {
+  const file = fileOf('/app.mjs', text);
+  const home = library ? fileOf('/lib.js', library) : file;
+  const call = file.outline.calls.all().find(({ end }) => end === text.indexOf('/*CALL*/'));
+  const { owner: routine } = scopeAt(home.outline, home.text.indexOf('HERE'));
+  return judgeCall({ file, call }, { file: home, routine }, circumstances);
 }
 
 describe('a call on the stack', () => {
@@ -87,4 +95,41 @@ test.each([
 ])('a function that may return any promise is %s if its other use is %s', (verdict, use) => {
   const text = `async function f(x) { HERE; return x.pending; } ${use} await f(a)/*CALL*/`;
   expect(verdictOf(text, { isAwaited: true })).toBe(verdict);
+});
+
+describe('an awaited call of a function that is written in the place of its export', () => {
+  const F = 'async function (x) { HERE }';
+  const judged = (head, callee, library) =>
+    verdictOf(`${head}; await ${callee}(a)/*CALL*/`, { isAwaited: true }, library);
+
+  test.each([
+    [true, `exports.f = ${F}`],
+    [true, 'module.exports.f = async (x) => { HERE }'],
+    [true, 'module.exports = { async f(x) { HERE } }'],
+    [true, `exports.f = exports.g = ${F}`],
+    [false, `exports.f = ${F}; exports.f = wrap(exports.f)`],
+    [false, `exports.f = ${F}; exports.f = exports.g = wrap(exports.f)`],
+    [false, 'async function f(x) { HERE } exports.f = f; exports.f = exports.g = wrap(f)'],
+    [false, `exports.f = ${F}; module.exports = wrap(exports)`],
+    [false, `module.exports = wrap(exports); exports.f = ${F}`],
+    [false, `module.exports = { f: ${F}, ...others }`],
+    [false, `exports.f = wrap(${F})`],
+    [false, `exports.f ??= ${F}`],
+    [false, `exports.f = () => ${F}`],
+    [false, 'exports.f = async (x) => { HERE; return pending; }'],
+  ])('is proved, %s, for %s', (isProved, library) => {
+    const verdicts = [
+      judged("const lib = require('./lib')", 'lib.f', library),
+      judged("const { f } = require('./lib')", 'f', library),
+    ];
+    expect(verdicts.map((verdict) => verdict === 'proved')).toEqual([isProved, isProved]);
+  });
+
+  test.each([
+    ['proved', "import f from './lib'", `export default ${F}`],
+    ['proved', "const f = require('./lib')", `module.exports = ${F}`],
+    ['forwarded', "import f from './lib'", 'export default async function (x) { HERE; return pending; }'],
+    ['forwarded', "import f from './lib'", 'export default async (x) => { HERE; return pending; }'],
+    ['forwarded', "const f = require('./lib')", 'module.exports = async (x) => { HERE; return pending; }'],
+  ])('is %s after %s, for %s', (verdict, head, library) => expect(judged(head, 'f', library)).toBe(verdict));
 });
