@@ -2,12 +2,16 @@ import type { ScriptCache } from '../../src/source/script-cache.js';
 import type { Channel } from '../protocol/channel.js';
 import type { Deadline } from '../protocol/deadline.js';
 import { poll } from '../protocol/poll.js';
+import { finishBootstrap } from './bootstrap.js';
 import { AUTONAME_SOURCE_URL } from './injected-calls.js';
 import { InjectedCode } from './injected-code.js';
 import { Pauses } from './pauses.js';
 import { Scripts } from './scripts.js';
 
 const HAS_LOADER = `!!globalThis.process?.moduleLoadList?.includes('NativeModule internal/modules/cjs/loader')${AUTONAME_SOURCE_URL}`;
+
+/** How far a thread was when we found it: waiting for a debugger, perhaps still starting, or running. */
+type Stage = 'waiting' | 'starting' | 'running';
 
 /**
  * One thread of the target, with the state that all look-ups on a connection share: its scripts, its pauses and
@@ -27,10 +31,11 @@ export class Thread {
    * waits.
    */
   lastSnapshot: Promise<unknown> = Promise.resolve();
-  #mayBeStarting: boolean;
+  #stage: Stage;
+  #bootstrap: Promise<void> | undefined;
 
-  constructor(channel: Channel, id: number, cache: ScriptCache, mayBeStarting = false) {
-    this.#mayBeStarting = mayBeStarting;
+  constructor(channel: Channel, id: number, cache: ScriptCache, stage: Stage) {
+    this.#stage = stage;
     this.channel = channel;
     this.id = id;
     this.scripts = new Scripts(channel, cache);
@@ -42,11 +47,18 @@ export class Thread {
   }
 
   /**
-   * Waits until a new worker has loaded Node's module system. Our commands could otherwise interrupt it half way
+   * Waits until a new thread has loaded Node's module system. Our commands could otherwise interrupt it half way
    * through loading a module that the injected code needs.
    */
   async started(deadline: Deadline): Promise<void> {
-    if (!this.#mayBeStarting) return;
+    if (this.#stage === 'waiting') {
+      this.#bootstrap ??= finishBootstrap(this.channel, this.pauses, deadline).finally(() => {
+        this.#bootstrap = undefined;
+      });
+      await deadline.race(this.#bootstrap);
+      this.#stage = 'running';
+    }
+    if (this.#stage === 'running') return;
     await poll(deadline, async () => {
       const { result } = await this.channel.send('Runtime.evaluate', {
         expression: HAS_LOADER,
@@ -55,6 +67,6 @@ export class Thread {
       });
       return result.value === false ? undefined : true;
     });
-    this.#mayBeStarting = false;
+    this.#stage = 'running';
   }
 }

@@ -77,7 +77,7 @@ export class WorkerPool {
     const { channel, threadId, waiting } = found;
     const waits: unknown[] = [];
     if (isOfProgram(found)) {
-      const worker = new Thread(channel, threadId, this.#cache, !waiting);
+      const worker = new Thread(channel, threadId, this.#cache, waiting ? 'waiting' : 'starting');
       this.#workers.add(worker);
       void channel.ended.then(() => this.#workers.delete(worker));
       for (const listener of this.#listeners) waits.push(listener(worker));

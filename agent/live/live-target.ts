@@ -24,7 +24,8 @@ export class LiveTarget implements InternalTarget {
   constructor(connection: Connection, isLaunched = false) {
     const { channel } = connection;
     const cache = new ScriptCache();
-    const [main, workers] = [new Thread(channel, 0, cache), new WorkerPool(channel, cache)];
+    const main = new Thread(channel, 0, cache, connection.waitsForDebugger ? 'waiting' : 'running');
+    const workers = new WorkerPool(channel, cache);
     this.#attachment = {
       connection,
       main,

@@ -5,13 +5,22 @@ import { Deadline } from './deadline.js';
 import { meansFinished, targetExited } from './failures.js';
 import { isRefusal } from './session.js';
 
+/** An expression that is true while Node has made none of its globals. See `finishBootstrap`. */
+export const IS_BEFORE_BOOTSTRAP = "(typeof process === 'undefined' && typeof global === 'undefined')";
+/** An expression for the key of a global. While it exists, a thread that is being set up will wait again. */
+export const SECOND_WAIT_KEY = "Symbol.for('autoname.wait')";
+
 /**
  * Whether the program has begun to run. Node sets `process.pid` after any wait for a debugger, just before it
  * loads the program.
  */
 export async function hasStarted(channel: Channel): Promise<boolean> {
   const { result, exceptionDetails } = await channel
-    .send('Runtime.evaluate', { expression: 'process.pid', silent: true, disableBreaks: true })
+    .send('Runtime.evaluate', {
+      expression: `${IS_BEFORE_BOOTSTRAP} ? undefined : process.pid`,
+      silent: true,
+      disableBreaks: true,
+    })
     .catch((error: unknown) => {
       // A program that finished before we asked to be told has no context left to evaluate in.
       throw isRefusal(error) ? targetExited() : error;

@@ -1,10 +1,11 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { AutonameError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import { ignored } from '../../src/trace.js';
 import type { Channel, Events } from './channel.js';
 import { Deadline } from './deadline.js';
 import { closedByCaller } from './failures.js';
+import { releaseLaterWorkers } from './held-workers.js';
+import { SECOND_WAIT_KEY } from './program-state.js';
 import { ProtocolSession } from './session.js';
 
 export interface WorkerThread {
@@ -46,21 +47,11 @@ function workerSession(parent: Channel, sessionId: string): ProtocolSession {
   return session;
 }
 
-async function usesWorkers(channel: Channel): Promise<boolean> {
-  const { result } = await channel.send('Runtime.evaluate', {
-    expression: 'process.moduleLoadList.includes("NativeModule worker_threads")',
-    disableBreaks: true,
-    silent: true,
-  });
-  return result.value !== false;
-}
-
 /**
  * Reports every worker thread, nested ones too, and resolves once those that exist have been reported.
  * A channel can have one watch at a time. Like a command, this has no deadline of its own.
  *
- * `holdNewWorkers` has two costs that Node gives no way to avoid. A held worker stays held if the connection
- * is lost. And the workers that a held worker starts wait for a debugger even after the watch is over.
+ * With `holdNewWorkers`, a worker stays held if the connection is lost before the watch is closed.
  */
 export async function watchWorkers(
   channel: Channel,
@@ -95,29 +86,22 @@ export async function watchWorkers(
   subscriptions.push(onEnd(channel, endAll));
 
   const release = async (): Promise<void> => {
-    const leaving = new Deadline(LIMITS.leaveStepMs + LIMITS.workerStartMs);
-    const step = <T>(work: Promise<T>): Promise<T | undefined> =>
-      leaving.race(work).catch(ignored('a step of leaving the workers'));
-    const letRun = (): Promise<unknown> => {
-      const waiting = [...workers.values()].filter((worker) => worker.waiting);
-      return Promise.allSettled(
-        waiting.map(({ session }) => session.send('Runtime.runIfWaitingForDebugger')),
-      );
-    };
-    if (holdNewWorkers) {
-      // `new Worker()` decides whether the worker will wait, well before Node reports it. One that is reported to
-      // nobody would wait for good, so we stop holding first, and go on listening for a while.
-      const stopHolding = channel.send('NodeWorker.enable', { waitForDebuggerOnStart: false });
-      const [, , mayBeStarting] = await Promise.all([
-        step(stopHolding),
-        step(letRun()),
-        step(usesWorkers(channel)),
-      ]);
-      if (mayBeStarting) await delay(LIMITS.workerStartMs);
+    // The commands are written at once, so a target that is blocked still gets them all, in this order.
+    const steps: Promise<unknown>[] = holdNewWorkers
+      ? [channel.send('NodeWorker.enable', { waitForDebuggerOnStart: false }), releaseLaterWorkers(channel)]
+      : [];
+    for (const [sessionId, { session, waiting }] of workers) {
+      if (waiting) {
+        const expression = `delete globalThis[${SECOND_WAIT_KEY}]`;
+        steps.push(session.send('Runtime.evaluate', { expression, disableBreaks: true, silent: true }));
+        steps.push(session.send('Runtime.runIfWaitingForDebugger'));
+      }
+      steps.push(channel.send('NodeWorker.detach', { sessionId }));
     }
-    await step(letRun());
-    const detached = [...workers.keys()].map((sessionId) => channel.send('NodeWorker.detach', { sessionId }));
-    await step(Promise.allSettled([...detached, channel.send('NodeWorker.disable')]));
+    steps.push(channel.send('NodeWorker.disable'));
+    await new Deadline(LIMITS.leaveStepMs)
+      .race(Promise.allSettled(steps))
+      .catch(ignored('leaving the workers'));
     endAll(closedByCaller());
   };
   const close = (): Promise<void> => {

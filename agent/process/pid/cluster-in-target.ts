@@ -7,7 +7,7 @@ import type { Context } from './lease-in-target.js';
  * it comes online. This cancels the signals that are still to come. It gives the pids of the workers that may
  * have had theirs, each followed by a space.
  */
-export function stopPassingSignal({ host }: Context): string {
+export function stopPassingSignal({ host, copyListeners }: Context): string {
   let pids = '';
   try {
     // Loading the module would change a program that does not use it.
@@ -17,6 +17,7 @@ export function stopPassingSignal({ host }: Context): string {
       const worker = cluster.workers[id];
       if (!worker?.process?.pid) continue;
       const planned = worker.listeners('online').filter((it) => /process\._debugProcess\(/.test(`${it}`));
+      if (planned.length > 0) copyListeners(worker, 'online');
       for (const listener of planned) worker.removeListener('online', listener as () => void);
       if (planned.length === 0) pids += `${worker.process.pid} `;
     }

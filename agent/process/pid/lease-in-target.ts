@@ -27,6 +27,7 @@ export interface Context {
   /** Where on `host` the leases are kept. */
   key: symbol;
   afterLoopTurn: typeof afterLoopTurn;
+  copyListeners: typeof copyListeners;
 }
 
 export interface Joining {
@@ -61,6 +62,17 @@ export async function afterLoopTurn(host: Host, then: () => void): Promise<void>
   }
 }
 
+/**
+ * Call it before changing an emitter's listeners. We may have interrupted `emit` after it has counted them and before
+ * it has copied them. A change to that same array would then make it skip a listener, or call one that is gone.
+ */
+export function copyListeners(emitter: object, event: string): void {
+  const { _events: events } = emitter as { _events?: Record<string, unknown> };
+  const listeners = events?.[event];
+  if (events && typeof listeners === 'object' && listeners !== null)
+    events[event] = [...(listeners as unknown[])];
+}
+
 export function join(
   { host, key, afterLoopTurn }: Context,
   { inspector, holder, opened, pid, always }: Joining,
@@ -84,7 +96,7 @@ export function join(
 
 /** Gives the holders who remain, each followed by a space. If it closes the inspector, no reply arrives. */
 export function leave(
-  { host, key, afterLoopTurn }: Context,
+  { host, key, afterLoopTurn, copyListeners }: Context,
   { inspector, holders, opened }: Leaving,
 ): string {
   const leases = host[key]?.inspector === inspector ? host[key] : undefined;
@@ -110,6 +122,7 @@ export function leave(
     };
     try {
       if (Object.isExtensible(host)) {
+        copyListeners(host, 'internalMessage');
         host.prependListener('internalMessage', onMessage);
         void afterLoopTurn(host, () => {
           host.removeListener('internalMessage', onMessage);

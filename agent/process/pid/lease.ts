@@ -6,9 +6,10 @@ import type { Deadline } from '../../protocol/deadline.js';
 import { addressOf, discover } from '../../protocol/discovery.js';
 import { hasCode } from '../../protocol/failures.js';
 import { poll } from '../../protocol/poll.js';
+import { IS_BEFORE_BOOTSTRAP } from '../../protocol/program-state.js';
 import { connectToUrl } from '../../protocol/url-connection.js';
 import { pidExists } from '../system/access.js';
-import { afterLoopTurn, type Context, type Joined, join, leave } from './lease-in-target.js';
+import { afterLoopTurn, type Context, copyListeners, type Joined, join, leave } from './lease-in-target.js';
 
 /** One attachment's share in an inspector. Plain data, so that a port closer can take over. */
 export interface Lease {
@@ -37,7 +38,7 @@ export async function callInTarget<Argument, Result>(
   );
   const { result, exceptionDetails } = await channel
     .send('Runtime.evaluate', {
-      expression: `(${inTarget})({ host: process, key: Symbol.for('autoname.leases'), afterLoopTurn: ${afterLoopTurn} }, ${JSON.stringify(argument)})`,
+      expression: `(${inTarget})({ host: ${IS_BEFORE_BOOTSTRAP} ? {} : process, key: Symbol.for('autoname.leases'), afterLoopTurn: ${afterLoopTurn}, copyListeners: ${copyListeners} }, ${JSON.stringify(argument)})`,
       disableBreaks: true,
       silent: true,
     })

@@ -85,3 +85,26 @@ test("a launched program's worker is caught on its first and only run", async ()
   ]);
   expect(ran).toMatchObject({ code: 0, stdout: 'first\n', stderr: expect.stringContaining('object') });
 });
+
+test('a launched program runs to its end if a worker starts another after the answer', async () => {
+  const { main, at } = written({
+    'app.cjs': `
+      const worker = new (require('node:worker_threads').Worker)(__dirname + '/outer.cjs');
+      const waiting = setInterval(() => {
+        if (require('node:inspector').url()) return;
+        clearInterval(waiting);
+        worker.postMessage('the inspector has closed');
+      }, 10);`,
+    'outer.cjs': `
+      const { Worker, parentPort } = require('node:worker_threads');
+      const startInner = () => new Worker('console.log("the inner one ran")', { eval: true });
+      parentPort.once('message', startInner); // @here`,
+  });
+  const place = at('here', 'outer.cjs');
+  const ran = await autoname(['name', 'startInner', '--at', place, '--', process.execPath, main]);
+  expect(ran).toMatchObject({
+    code: 0,
+    stdout: 'startInner\n',
+    stderr: expect.stringContaining('inner one ran'),
+  });
+});

@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { copyFileSync, rmSync } from 'node:fs';
-import { copyFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -100,8 +99,11 @@ describe.concurrent('a process whose inspector is closed', RUNTIME, () => {
 
   test('is known as Node when its executable has been renamed and deleted', async () => {
     const executable = join(project(), 'my server');
-    await copyFile(process.execPath, executable);
-    const program = await startReady([ANY_PORT, obedient], { executable });
+    // A neighbour that forked during the copy would hold the file open for writing, and it could not be run.
+    copyFileSync(process.execPath, executable);
+    // Some builds of Node are a small executable and a shared library beside it.
+    const env = { LD_LIBRARY_PATH: join(process.execPath, '../../lib') };
+    const program = await startReady([ANY_PORT, obedient], { executable, env });
     rmSync(executable);
     await attachAndLeave(program.pid);
   });
@@ -183,12 +185,16 @@ describe.concurrent('refusals leave the process running', () => {
 
   test.runIf(process.getuid?.() === 0)("another user's process", async () => {
     const program = await startReady([ANY_PORT, obedient]);
+    // Connecting as root first loads the modules, which the other user may not be allowed to read.
     const script = `
       const { connect } = require('./dist/agent/process/connect.js');
       const { Deadline } = require('./dist/agent/protocol/deadline.js');
-      require('./dist/agent/process/pid/connection.js');
-      process.setuid(65534);
-      connect({ pid: ${program.pid} }, new Deadline(9000)).catch((error) => console.log(error.code));`;
+      const open = () => connect({ pid: ${program.pid} }, new Deadline(9000));
+      open().then(async (connection) => {
+        await connection.close();
+        process.setuid(65534);
+        await open().catch((error) => console.log(error.code));
+      });`;
     expect((await run(['-e', script])).stdout).toBe('permission-denied\n');
   });
 

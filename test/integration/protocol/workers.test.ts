@@ -1,8 +1,10 @@
 // @module-tag runtime
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { type WorkerThread, watchWorkers } from '../../../dist/agent/protocol/workers.js';
 import { connected, evaluate, obedient } from '../../support/connections.js';
-import { startInspected } from '../../support/processes.mjs';
+import { project, startInspected } from '../../support/processes.mjs';
 
 const IDLE = 'globalThis.id = require("worker_threads").threadId; setInterval(() => {}, 1000);';
 const spawning = (code: string): string =>
@@ -62,6 +64,39 @@ test('a worker that was made but not yet reported when the watch closed runs', a
   await program.ask(spawning('console.log("it ran")'));
   await watch.close();
   await program.waitFor(/it ran\n/);
+});
+
+test('a worker runs however long after the close it is reported', async () => {
+  const { program, watch } = await watching(true);
+  const goAhead = join(project(), 'go-ahead');
+  // Node copies `workerData` after it has decided that the worker will wait, and before it starts the thread.
+  const slowData = `{ get slow() { console.log("copying"); while (!require("fs").existsSync(${JSON.stringify(goAhead)})); } }`;
+  program.child.stdin.write(
+    `void new (require("worker_threads").Worker)('console.log("it ran")', { eval: true, workerData: ${slowData} })\n`,
+  );
+  await program.waitFor(/copying\n/);
+  await watch.close();
+  writeFileSync(goAhead, '');
+  await program.waitFor(/it ran\n/);
+});
+
+test('the workers that a held worker starts after the close run too', async () => {
+  const { program, connection, watch, first } = await watching(true);
+  const parent = `require("worker_threads").parentPort.on("message", () => { ${spawning('console.log("nested ran")')} })`;
+  await program.ask(
+    `void (globalThis.held = new (require("worker_threads").Worker)(${JSON.stringify(parent)}, { eval: true }))`,
+  );
+  await first;
+  await watch.close();
+  await connection.close();
+  await program.ask('held.postMessage(0)');
+  await program.waitFor(/nested ran\n/);
+});
+
+test('nothing is left in a program that has no use for workers', async () => {
+  const { program, watch } = await watching(true);
+  await watch.close();
+  expect(await program.ask('process.moduleLoadList.includes("NativeModule inspector")')).toBe('false');
 });
 
 test("a worker's channel ends when the worker does, and holds nothing up", async () => {
