@@ -7,7 +7,7 @@ import type { CallFrames, Pause } from '../debugger/breakpoints.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode, resultOf } from '../debugger/injected-calls.js';
 import type { ThreadSession } from '../debugger/thread-session.js';
 import { isRefusal, refusal } from '../protocol/session.js';
-import { boxed, explained, guarded, type Reply } from './subject/evaluation.js';
+import { boxed, evaluateInFrame, explained, type Reply } from './subject/evaluation.js';
 import type { Expression } from './subject/expression.js';
 
 /** What is left of a pause once the program runs again. The scopes themselves stay with the search in the target. */
@@ -52,15 +52,11 @@ export function capturePause(
   session.pauses.push(pause);
   const { layout, batches } = planCapture(callFrames, remote.contextId, (id) => scripts.isInternal(id));
 
-  const callFrameId = innermostOf(session, callFrames)?.callFrameId;
+  const innermost = innermostOf(session, callFrames);
   // An expression that is only a variable is read from the kept scopes, which makes the pause shorter.
   const evaluation =
-    inFrame && inFrame.expression.variable === undefined && callFrameId !== undefined
-      ? channel.send('Debugger.evaluateOnCallFrame', {
-          ...guarded(session, inFrame.expression),
-          callFrameId,
-          expression: boxed(inFrame.code),
-        })
+    inFrame && inFrame.expression.variable === undefined && innermost
+      ? evaluateInFrame(session, innermost, inFrame.expression, boxed(inFrame.code))
       : undefined;
 
   const [first, ...more] = batches.filter(({ contextId }) => contextId === remote.contextId);

@@ -57,6 +57,8 @@ export class Tally {
           return error;
         },
       );
+      // A run that has been resumed counts, though its capture may still be on its way.
+      await this.#hits.settled;
       // This comes first, as naming may use up the time.
       const pausedMs = await this.#lookup.pausedMs();
       await this.#nameCaptured();

@@ -64,7 +64,7 @@ export async function awaitLine(
     // Raced with the hit, so that a failure need not wait for the rest.
     await deadline.race(Promise.race([Promise.all(arming), hit]));
     if (isWaiting) await lookup.startProgram();
-    const note = isWaiting || watches.some(({ hasFile }) => hasFile) ? '' : ' (the file is not loaded yet)';
+    const note = isWaiting ? '' : whyNotFound(watches);
     lookup.reportProgress({ stage: 'waiting', message: `Waiting for ${request.place.label} to run${note}` });
 
     // A turn later, so that a hit in the program's last moment comes first.
@@ -79,6 +79,17 @@ export async function awaitLine(
     isOver = true;
     for (const lineWatch of watches) lineWatch.stop();
   }
+}
+
+function firstMapProblem(watches: readonly LineWatch[]): string | undefined {
+  return watches.flatMap(({ mapProblems }) => [...mapProblems])[0];
+}
+
+/** Empty if a thread has the file. Otherwise the wait goes on, since the program may load the file later. */
+function whyNotFound(watches: readonly LineWatch[]): string {
+  if (watches.some(({ hasFile }) => hasFile)) return '';
+  const problem = firstMapProblem(watches);
+  return ` (the file is not loaded yet${problem ? `, or is in a build whose map is of no use: the source map of ${problem}` : ''})`;
 }
 
 function notRun(
@@ -102,7 +113,7 @@ function notRun(
         : 'Choose a line that it runs.';
     return new AutonameError(code, `${place.label} did not run${how} ${when}. ${next}`);
   }
-  const [problem] = watches.flatMap(({ mapProblems }) => [...mapProblems]);
+  const problem = firstMapProblem(watches);
   if (problem) {
     const message = `No script or usable source map named ${place.file} ${when}. It may be in one whose map is of no use: the source map of ${problem}. Build again with source maps, or give the generated file and line.`;
     return new AutonameError('no-such-file', message);

@@ -108,7 +108,7 @@ export function checkSlide(place: Place, position: Position): void {
   if (!leavesFunction(place, position)) return;
   throw new AutonameError(
     'no-such-line',
-    `${place.label} can never run: it is in a function that nothing uses. Choose another line.`,
+    `${place.label} can never run: its function has no code from there on, or nothing uses that function. Choose another line.`,
   );
 }
 

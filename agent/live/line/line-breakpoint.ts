@@ -6,7 +6,7 @@ import type { ThreadSession } from '../../debugger/thread-session.js';
 import { hasCode } from '../../protocol/failures.js';
 import { isRefusal } from '../../protocol/session.js';
 import { type Capture, capturePause, type InFrame } from '../capture.js';
-import { explained, failureOf, guarded, NotDefined } from '../subject/evaluation.js';
+import { evaluateInFrame, explained, failureOf, NotDefined } from '../subject/evaluation.js';
 import type { CaptureSessions } from './capture-sessions.js';
 
 export interface LineBreakpointPlan {
@@ -75,11 +75,10 @@ export class LineBreakpoint {
       onCapture(session, capturePause(session, callFrames, pause, expression), callFrames);
       return undefined;
     }
-    const verdict = session.thread.channel.send('Debugger.evaluateOnCallFrame', {
-      ...guarded(session, condition.expression),
-      callFrameId: callFrames[0]?.callFrameId ?? '',
-      expression: `!!${condition.code}${AUTONAME_SOURCE_URL}`,
-    });
+    const [innermost] = callFrames;
+    if (!innermost) return undefined;
+    const code = `!!${condition.code}${AUTONAME_SOURCE_URL}`;
+    const verdict = evaluateInFrame(session, innermost, condition.expression, code);
     // Kept in case the condition holds: waiting for the verdict would cost the target a round trip.
     const finish = capturePause(session, callFrames, pause, expression);
     const isSamePause = session.thread.pauses.mark();

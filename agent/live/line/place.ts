@@ -88,7 +88,7 @@ export class Place {
     if (this.#spellings.some((wanted) => endsWith(segments, wanted))) return true;
     const known = segments.filter((segment) => segment !== '..');
     if (!this.#absolute || isAbsolute(path) || !endsWith(segmentsOf(this.#absolute), known)) return false;
-    const [here] = readLocalFiles([urlOf(this.#absolute)]);
+    const [here] = text ? readLocalFiles([urlOf(this.#absolute)]) : [];
     return here && text ? withoutBom(here) === withoutBom(text) : known.length > 1;
   }
 

@@ -2,6 +2,8 @@ import type { Protocol } from 'devtools-protocol';
 import { AutonameError, messageOf } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import type { Access } from '../../../src/resolve/probe.js';
+import type { ListedScript } from '../../../src/source/listed-script.js';
+import { ignored } from '../../../src/trace.js';
 import { AUTONAME_SOURCE_URL, callAutonameCode, resultOf } from '../../debugger/injected-calls.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { NamedAccess } from '../../injected/search.js';
@@ -23,13 +25,44 @@ export class NotDefined extends AutonameError {
 }
 
 /** What every evaluation of the user's code has in common. */
-export function guarded({ remote }: ThreadSession, { allowSideEffects }: Expression) {
+function guarded({ remote }: ThreadSession, { allowSideEffects }: Expression) {
   return {
     objectGroup: remote.objectGroup,
     throwOnSideEffect: !allowSideEffects,
     timeout: LIMITS.evaluationMs,
     silent: true,
   };
+}
+
+/** For each large script, the places at which an expression has been evaluated. */
+const evaluatedPlaces = new WeakMap<ListedScript, Set<string>>();
+
+/** Call it in a pause. The commands are written at once. */
+export function evaluateInFrame(
+  session: ThreadSession,
+  { callFrameId, location }: Protocol.Debugger.CallFrame,
+  expression: Expression,
+  code: string,
+): Reply {
+  const { channel, scripts } = session.thread;
+  const script = scripts.listed.get(location.scriptId);
+  const place = `${location.lineNumber}:${location.columnNumber}`;
+  if (script && script.length > LIMITS.quicklyParsedChars && !evaluatedPlaces.get(script)?.has(place)) {
+    evaluatedPlaces.set(script, (evaluatedPlaces.get(script) ?? new Set<string>()).add(place));
+    // For the first evaluation at a place V8 parses the whole script, which must not use up the expression's time.
+    channel
+      .send('Debugger.evaluateOnCallFrame', {
+        callFrameId,
+        expression: `0${AUTONAME_SOURCE_URL}`,
+        silent: true,
+      })
+      .catch(ignored('having V8 parse a large script'));
+  }
+  return channel.send('Debugger.evaluateOnCallFrame', {
+    ...guarded(session, expression),
+    callFrameId,
+    expression: code,
+  });
 }
 
 /** In an array, so that a primitive has a handle too, and no contents come over the wire. */

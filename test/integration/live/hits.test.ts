@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { codesOf, failure, serving, written } from '../../support/agent.js';
+import { attached, codesOf, failure, serving, written } from '../../support/agent.js';
 import { autoname, command, start, startInspected } from '../../support/processes.mjs';
+import { proxyTo } from '../../support/proxy.js';
 
 const CALLERS = `
 const primary = {};
@@ -93,6 +94,21 @@ test('the command prints the tally so far on a time-out', async () => {
   );
   expect(stderr).toContain('no more came within 4 s');
   expect(code).toBe(0);
+});
+
+test('a run that has been resumed is in the tally, though the wait ends before its replies arrive', async () => {
+  const { main, at } = written(SERVER);
+  const program = await startInspected([main]);
+  const controller = new AbortController();
+  const onStep = () => {
+    if (proxy.methods.filter((method) => method === 'Debugger.resume').length === 8) controller.abort();
+  };
+  const proxy = await proxyTo(program.url, onStep, { lagMs: 10 });
+  const onProgress = ({ stage }) => stage === 'waiting' && program.ask('few');
+  const options = { at: at('query'), hits: 50, signal: controller.signal, onProgress };
+  const report = await (await attached({ url: proxy.url })).lookup({ expression: 'conn' }, options);
+  expect(report.groups).toEqual(tally(6, 2));
+  expect(report.warnings).toEqual([{ code: 'hits-cut', message: expect.stringContaining('8 of the 50') }]);
 });
 
 test('the command prints the tally so far on Ctrl-C', async () => {
