@@ -82,6 +82,8 @@ export interface Target extends AsyncDisposable {
 export interface TopRequest extends TopOptions {
   /** Also divide each row by property and by class, for the HTML page. */
   withPortions?: boolean;
+  /** Also find what the leading rows hold their memory through. */
+  withHeldThrough?: boolean;
 }
 
 /** A target that relies on its arguments having been checked. */

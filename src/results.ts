@@ -44,6 +44,7 @@ export type KnownWarningCode =
   | 'snapshot-order'
   | 'growth-unknown'
   | 'wait-cut'
+  | 'target-ended'
   | 'different-programs';
 
 /** Later releases may add codes, so any string is allowed. Editors still suggest the known ones. */

@@ -3,6 +3,7 @@ import type { AttachTarget, LookupOptions, Progress, Subject } from '../api.js';
 import { open } from '../attach.js';
 import { copiedHeapId } from '../heap/query/heap-id.js';
 import { answerOf, reportText } from '../render/report-text.js';
+import { warningLines } from '../render/warning-text.js';
 import { type DetailedReport, publicReport } from '../report/detailed-report.js';
 import { distinctWarnings, limitWarning } from '../report/warnings.js';
 import { Interruption } from './interruption.js';
@@ -105,7 +106,9 @@ function show(report: DetailedReport, { json, all = false, hits, limit }: NameFl
     note('The class has no live instances.');
   else if (!isNamed && results.length === 1)
     note(`The value (${results[0]?.object.description}) has no name.`);
-  for (const { message } of warningsOf(report, text?.listedCount)) note(`warning: ${message}`);
+  const printed = [...(text?.lines ?? []), ...(text?.notes ?? [])];
+  for (const message of warningLines(warningsOf(report, text?.listedCount), printed))
+    note(`warning: ${message}`);
   return isNamed ? EXIT.done : EXIT.nothingNamed;
 }
 

@@ -112,7 +112,7 @@ export async function run(argv: readonly string[]): Promise<number> {
   let status: number = EXIT.done;
 
   const program = new Command('autoname')
-    .description('Tells what an object in a live Node.js program is called.')
+    .description('Tells what an object in a live Node.js program is called, and what keeps it alive.')
     .version((require('../../../package.json') as { version: string }).version)
     .addHelpText('after', EXAMPLES)
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'autoname:')) })
@@ -151,7 +151,11 @@ export async function run(argv: readonly string[]): Promise<number> {
       `the most objects to list (default: ${LIMITS.defaultResults})`,
       wholeNumber(1, 2 ** 31 - 1),
     )
-    .option('--timeout <seconds>', `how long to wait (default: ${LIMITS.defaultTimeoutMs / 1000})`, seconds)
+    .option(
+      '--timeout <seconds>',
+      `how long to wait (default: ${LIMITS.defaultTimeoutMs / 1000}, and no limit for a file)`,
+      seconds,
+    )
     .option('--allow-side-effects', 'let the expression change the target')
     .option('--kill', 'end a launched program once the answer is out')
     .option('--json', 'print the whole report as JSON')

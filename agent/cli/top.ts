@@ -4,7 +4,7 @@ import { messageOf } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { AttachTarget, Progress } from '../api.js';
 import { open } from '../attach.js';
-import { topLines } from '../render/top-text.js';
+import { topLines, topNotes } from '../render/top-text.js';
 import { withLimit } from '../top/limit.js';
 import { type DetailedTopReport, publicTopReport } from '../top/top-report.js';
 import { Interruption } from './interruption.js';
@@ -61,7 +61,7 @@ function unwritable(file: string, error: unknown): Error {
 async function measure(
   target: AttachTarget,
   isLaunched: boolean,
-  { since, for: seconds, limit = LIMITS.defaultTopRows, html, force, timeout }: TopFlags,
+  { since, for: seconds, limit = LIMITS.defaultTopRows, html, force, timeout, json }: TopFlags,
   signal: AbortSignal,
 ): Promise<DetailedTopReport> {
   const waiting = { signal, onProgress, timeoutMs: timeout === undefined ? undefined : timeout * 1000 };
@@ -74,6 +74,7 @@ async function measure(
       force,
       limit: html === undefined ? limit : Math.max(limit, LIMITS.pageRows),
       withPortions: html !== undefined,
+      withHeldThrough: !json,
     });
   } finally {
     clearStatus();
@@ -88,9 +89,11 @@ function onProgress({ message, done, total }: Progress): void {
 }
 
 function show(detailed: DetailedTopReport, { json, html, limit = LIMITS.defaultTopRows }: TopFlags): number {
-  const report = publicTopReport(withLimit(detailed, limit));
+  const limited = withLimit(detailed, limit);
+  const report = publicTopReport(limited);
   if (json) printJson(report);
   else print(topLines(report, process.stdout.columns || undefined));
+  for (const line of topNotes(limited)) note(line);
   for (const { message } of report.warnings) note(`warning: ${message}`);
   if (html !== undefined) writePage(detailed, html);
   if (report.rows.some(({ kind }) => kind === 'holder')) return EXIT.done;

@@ -10,7 +10,13 @@ import { runAsync, runSync } from '../../src/steps.js';
 import type { Channel } from '../protocol/channel.js';
 import type { Deadline } from '../protocol/deadline.js';
 import { isRefusal } from '../protocol/session.js';
-import type { SearchClient } from './search-client.js';
+
+/** The way to the target's own disk. */
+export interface TargetFiles {
+  readFiles(urls: string[]): Promise<(string | null)[]>;
+  /** Called before a script of this size is parsed. */
+  allowForParsing?(chars: number): Promise<void>;
+}
 
 /** Whether a script is a file of the program itself, and not a dependency, Node's, or evaluated code with no map. */
 export function isProgramScript({ url, hasMap }: ListedScript): boolean {
@@ -70,11 +76,14 @@ export class Scripts {
     if (this.#cache.get(listed.key) || !/^[\w-]+$/.test(stem) || stem === 'index') return true;
     const reference = mapReference(textOnDisk(listed) ?? '');
     const map = reference && runSync(mapCode().readMap(reference, urlOf(listed.url), readLocalFiles));
-    return typeof map !== 'object' || new RegExp(`[/\\\\"]${stem}[.'"\\\\]`).test(map.text);
+    // A map that is empty or cut off is read, so that the user is told what is wrong with it.
+    if (typeof map !== 'object' || !map.text.includes('"sources"') || !map.text.trimEnd().endsWith('}'))
+      return true;
+    return new RegExp(`[/\\\\"]${stem}[.'"\\\\]`).test(map.text);
   }
 
   /** Reads a script and its map: from our own disk if that has the very same script, else from the target. */
-  async load(scriptId: string, remote: SearchClient, deadline: Deadline): Promise<Script | null> {
+  async load(scriptId: string, remote: TargetFiles, deadline: Deadline): Promise<Script | null> {
     const listed = this.listed.get(scriptId);
     if (!listed) return null;
     const known = this.#cache.get(listed.key);
@@ -85,11 +94,11 @@ export class Scripts {
     if (text === null) return null;
     const readFiles = async (urls: string[]): Promise<(string | null)[]> => {
       const near = local === undefined ? [] : readLocalFiles(urls);
-      return urls.every((_, index) => typeof near[index] === 'string') ? near : remote.ask('readFiles', urls);
+      return urls.every((_, index) => typeof near[index] === 'string') ? near : remote.readFiles(urls);
     };
     const script = await runAsync(Script.load({ ...listed, near: this.#bundleOf(listed) }, text, readFiles));
     this.#cache.add(listed.key, script);
-    await remote.allowForParsing(script.size);
+    await remote.allowForParsing?.(script.size);
     return script;
   }
 

@@ -105,6 +105,10 @@ export class SearchClient {
     return isDone;
   }
 
+  readFiles(urls: string[]): Promise<(string | null)[]> {
+    return this.ask('readFiles', urls);
+  }
+
   /** Keeps a program that has finished from exiting while we parse a text of this length. */
   async allowForParsing(chars: number): Promise<void> {
     const parsingMs = chars / LIMITS.parsedCharsPerMs;

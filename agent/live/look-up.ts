@@ -4,6 +4,7 @@ import { hasCode } from '../protocol/failures.js';
 import type { DetailedReport } from '../report/detailed-report.js';
 import { captureNow } from './capture.js';
 import { CapturedThread } from './captured-thread.js';
+import { endedWarnings } from './heap-snapshot/ended-since.js';
 import { awaitLine } from './line/await-line.js';
 import { Hits } from './line/hits.js';
 import type { LookupSession } from './lookup-session.js';
@@ -77,7 +78,8 @@ export async function lookUp(lookup: LookupSession, request: LookupRequest): Pro
       ? new AutonameError(error.code, `${error.message}\n${note.message}`)
       : error;
   }
-  const report = await reportOf(lookup, request, threadSearches, unsearched);
+  const ended = request.deep ? await endedWarnings(lookup) : [];
+  const report = await reportOf(lookup, request, threadSearches, [...unsearched, ...ended]);
   return { ...report, pausedMs: await lookup.pausedMs() };
 }
 

@@ -11,12 +11,12 @@ export function reportOf(
   lookup: LookupSession,
   { selector, inner, limit }: LookupRequest,
   all: readonly ThreadSearch[],
-  unsearched: readonly Warning[],
+  ofLookup: readonly Warning[],
 ): Promise<DetailedReport> {
   // `globalThis.cache` is undefined in every thread but the one that is meant.
   const withObjects = all.filter(({ isPrimitive }) => !isPrimitive);
   const searches = withObjects.length > 0 ? withObjects : all.slice(0, 1);
-  const warnings = [...unsearched];
+  const warnings = [...ofLookup];
   if (selector.kind === 'instances' && searches.every(({ subjects }) => subjects.isClassMissing)) {
     const message = `The process has no class named ${printable(selector.className)}. Check the spelling, and that its file is loaded. In a minified build with no source map, give the generated name.`;
     warnings.push({ code: 'no-such-class', message });

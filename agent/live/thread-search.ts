@@ -102,7 +102,7 @@ export class ThreadSearch {
     }
     if (this.#wide?.holders) {
       const message =
-        'No variable or path of properties leads to an object, so it has no name. Its holders say what keeps it alive.';
+        'An object has no name if no variable or path of properties leads to it. Its holders say what keeps it alive.';
       return { code: 'unnamed-holder', message };
     }
     const next = this.#request.deep

@@ -1,8 +1,9 @@
 import type { Holder } from '../../src/results.js';
-import { counted } from '../report/path-text.js';
+import { counted, printable } from '../report/path-text.js';
+import { leadingRows } from '../top/held-through.js';
 import { sumOf } from '../top/limit.js';
 import { sizeText } from '../top/size-text.js';
-import type { TopReport, TopRow } from '../top/top-report.js';
+import type { DetailedTopReport, HeldThrough, TopReport, TopRow } from '../top/top-report.js';
 import { placeText } from './place-text.js';
 import type { Style } from './style.js';
 import { type Column, table } from './table.js';
@@ -51,4 +52,19 @@ export function topLines({ rows }: TopReport, width: number | undefined): string
   // On a narrow terminal the columns that matter least make way.
   const fitting = [without(), without('OBJECTS')].find((all) => all.every((line) => widthOf(line) <= width));
   return fitting ?? without('OBJECTS', 'DECLARED AT');
+}
+
+/** What the leading rows hold their memory through. A row has only its variable's line, which is seldom the leak. */
+export function topNotes({ rows }: DetailedTopReport): string[] {
+  return leadingRows(rows).flatMap(({ holders, heldThrough = [], pid, threadId }) => {
+    const where = `${pid === undefined ? '' : ` in process ${pid}`}${threadId === undefined ? '' : ` in thread ${threadId}`}`;
+    const through = heldThrough.map(throughText).join(' and ');
+    return through ? `Most of ${holders[0]?.text}${where} is held through ${through}.` : [];
+  });
+}
+
+function throughText({ kind, name, count, ...place }: HeldThrough): string {
+  if (kind === 'class') return printable(`${counted(count)} ${name} ${count === 1 ? 'object' : 'objects'}`);
+  const copies = count === 1 ? '' : `${counted(count)} copies of `;
+  return printable(`${copies}${name ? `${name}()` : 'the function'} at ${placeText(place)}`);
 }

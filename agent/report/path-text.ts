@@ -86,6 +86,7 @@ export function holderText(root: string, steps: readonly PathStep[]): string {
   return steps.reduce(extendPattern, printable(root));
 }
 
+/** A whole number with commas. The first use of `toLocaleString` would take 20 ms. */
 export function counted(count: number): string {
-  return count.toLocaleString('en-US');
+  return String(count).replace(/\B(?=(?:\d{3})+$)/g, ',');
 }

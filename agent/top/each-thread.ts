@@ -4,6 +4,7 @@ import type { Warning } from '../../src/results.js';
 import type { TopRequest } from '../api.js';
 import type { Thread } from '../debugger/thread.js';
 import type { HeapGraph } from '../heap/graph/heap-graph.js';
+import { endedWarnings } from '../live/heap-snapshot/ended-since.js';
 import { freeMemoryOf } from '../live/heap-snapshot/free-memory.js';
 import { announceSnapshot, streamSnapshot } from '../live/heap-snapshot/take-snapshot.js';
 import type { LookupSession } from '../live/lookup-session.js';
@@ -21,7 +22,7 @@ export async function snapshotEachThread(
   lookup: LookupSession,
   request: TopRequest,
   costs: SnapshotCosts,
-  use: (graph: HeapGraph, threadId: number) => Promise<void>,
+  use: (graph: HeapGraph, thread: Thread) => Promise<void>,
 ): Promise<Warning[]> {
   const warnings: Warning[] = [];
   const leaveOut = (message: string): number => warnings.push({ code: 'thread-unsearched', message });
@@ -33,18 +34,22 @@ export async function snapshotEachThread(
     try {
       if (isWorker)
         await checkAnswers(thread, new Deadline(LIMITS.snapshotWorkerAnswerMs, lookup.deadline.signal));
-      await use(await snapshotOf(thread, lookup, request, costs), thread.id);
+      await use(await snapshotOf(thread, lookup, request, costs), thread);
     } catch (error) {
       if (!isWorker || !hasCode(error, 'timeout', 'disconnected', 'target-exited', 'protocol-error'))
         throw error;
       leaveOut(`Thread ${thread.id} was left out: ${messageOf(error)}`);
     }
   }
-  return warnings;
+  return [...warnings, ...(await endedWarnings(lookup))];
 }
 
 /** The caller's deadline if there is one. Otherwise each step has the default time, and `extraMs` more. */
-function answerDeadline({ deadline }: LookupSession, { timeoutMs }: TopRequest, extraMs = 0): Deadline {
+export function answerDeadline(
+  { deadline }: LookupSession,
+  { timeoutMs }: TopRequest,
+  extraMs = 0,
+): Deadline {
   return timeoutMs === undefined
     ? new Deadline(LIMITS.defaultTimeoutMs + extraMs, deadline.signal)
     : deadline;
@@ -69,7 +74,7 @@ async function snapshotOf(
   const job = { thread, reportProgress, deadline: answerDeadline(lookup, request) };
   const before = await announceSnapshot(job, { force: request.force, reusableBytes: costs.get(thread.id) });
   const deadline = answerDeadline(lookup, request, before.stopMs * LIMITS.snapshotOverrunFactor);
-  const graph = await streamSnapshot({ ...job, deadline });
+  const graph = await streamSnapshot({ ...job, deadline, finishing: lookup.finishing });
   const after = request.forMs === undefined ? undefined : await freeMemoryOf(thread.channel, deadline);
   if (after && before.residentBytes)
     costs.set(thread.id, Math.max(0, after.residentBytes - before.residentBytes));

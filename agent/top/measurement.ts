@@ -5,11 +5,12 @@ import { FileDeadline } from '../heap/file-deadline.js';
 import { ownerOf } from '../heap/graph/scripts.js';
 import type { HeapIndex } from '../heap/heap-index.js';
 import { type HolderEngine, holderEngine } from '../heap/holders/engine.js';
-import { unknownValueWarning } from '../heap/query/naming/warnings.js';
+import { layoutWarnings } from '../heap/layout-warnings.js';
 import { type HeapSizes, MEASURING_STEPS, measureHeap } from '../heap/sizes/heap-sizes.js';
 import type { Origin } from '../heap/sizes/origins.js';
 import type { Baseline, ProgramOutline } from './baseline.js';
 import { compare, type Growth } from './growth.js';
+import { findHeldThrough, leadingRows } from './held-through.js';
 import { largestFirst, summaryRow, sumOf } from './limit.js';
 import { partKeys } from './part-keys.js';
 import { addPortions } from './portions.js';
@@ -54,13 +55,14 @@ export class Measurement {
 
   baseline(): Baseline {
     const { parts } = this.#sizes;
-    const keys = partKeys(this.#engine.retention.graph, parts);
+    const { keys, keysByPlace } = partKeys(this.#engine.retention.index, parts);
     const keyOf = ({ id }: { id: number }): string => keys[id] as string;
     const namer = new RowNamer(this.#engine);
     const outermost = findRows(this.#sizes, undefined, { splits: false }).filter(
       (row) => row.kind === 'holder' && !isTrivial(row),
     );
     const largest = outermost.sort(largestFirst).slice(0, LIMITS.defaultTopRows);
+    this.#engine.takeWarnings();
     return {
       parts: new Map(
         parts.map((part) => [
@@ -68,7 +70,13 @@ export class Measurement {
           { parentKey: part.parent && keyOf(part.parent), bytes: part.bytes, count: part.count },
         ]),
       ),
-      largest: new Map(largest.map(({ part }) => [keyOf(part), namer.name(part)])),
+      keysByPlace,
+      largest: new Map(
+        largest.map(({ part }) => [
+          keyOf(part),
+          { ...namer.name(part), doubts: this.#engine.takeWarnings() },
+        ]),
+      ),
       program: this.#program,
       totalBytes: this.#totalBytes,
     };
@@ -76,16 +84,15 @@ export class Measurement {
 
   /** The rows, in no order. Naming a holder may mean parsing its file, so only the first `limit` are named. */
   report(
-    { limit = LIMITS.defaultTopRows, withPortions }: TopRequest,
+    { limit = LIMITS.defaultTopRows, withPortions, withHeldThrough }: TopRequest,
     baseline?: Baseline,
   ): DetailedTopReport {
-    const { growths, goneRows = [], warnings = [] } = baseline ? this.#compare(baseline) : {};
+    const { growths, goneRows = [], warnings = [], doubts = [] } = baseline ? this.#compare(baseline) : {};
     const rows = findRows(this.#sizes, growths, { splits: true });
     const holders = rows.filter((row) => row.kind === 'holder' && !isTrivial(row)).sort(largestFirst);
     const rest = rows.filter(isTrivial);
     for (const row of holders.splice(limit)) rest.push(row);
     const namer = new RowNamer(this.#engine);
-    const doubts: Warning[] = [];
     // Any that are left are about an earlier answer from this heap.
     this.#engine.takeWarnings();
     const listed = new Map(
@@ -101,11 +108,14 @@ export class Measurement {
         return [row, detailed];
       }),
     );
+    const leading = withHeldThrough ? leadingRows(holders) : [];
+    const through = findHeldThrough(this.#engine.retention.index, this.#sizes, leading);
+    for (const [at, row] of leading.entries()) (listed.get(row) as DetailedTopRow).heldThrough = through[at];
     if (withPortions) addPortions(this.#engine, this.#sizes, namer, listed);
     return {
       rows: [...listed.values(), ...goneRows, ...(rest.length > 0 ? [summaryRow('rest', sumOf(rest))] : [])],
       totalBytes: this.#totalBytes,
-      warnings: [...warnings, ...this.#layoutWarnings(), ...oneOfEachCode(doubts)],
+      warnings: [...warnings, ...layoutWarnings(this.#engine.retention.index), ...oneOfEachCode(doubts)],
     };
   }
 
@@ -115,20 +125,32 @@ export class Measurement {
     return isLarge || holders.some(({ file }) => ownerOf(file) === 'program');
   }
 
-  #layoutWarnings(): Warning[] {
-    return [...this.#engine.retention.index.variables.unknownValues].slice(0, 1).map(unknownValueWarning);
-  }
-
-  #compare(baseline: Baseline): { growths?: Growth[]; goneRows?: DetailedTopRow[]; warnings?: Warning[] } {
+  /** `doubts` are those about the names of holders that are gone. */
+  #compare(baseline: Baseline): {
+    growths?: Growth[];
+    goneRows?: DetailedTopRow[];
+    warnings?: Warning[];
+    doubts?: Warning[];
+  } {
     const { parts } = this.#sizes;
     const earlierFiles = pairFiles(baseline.program.files, this.#program.files);
-    const keys = partKeys(this.#engine.retention.graph, parts, baseline, earlierFiles);
+    const { keys } = partKeys(this.#engine.retention.index, parts, baseline, earlierFiles);
     const { growths, gone } = compare(parts, keys, baseline);
+    const doubts: Warning[] = [];
     const goneRows = [...gone].map(([key, growth]): DetailedTopRow => {
-      const [named, amounts] = [baseline.largest.get(key), { bytes: 0, count: 0, ...growth }];
-      return named ? { ...named, kind: 'holder', ...amounts, portions: [] } : summaryRow('rest', amounts);
+      const [earlier, amounts] = [baseline.largest.get(key), { bytes: 0, count: 0, ...growth }];
+      if (!earlier) return summaryRow('rest', amounts);
+      const { doubts: raised, ...named } = earlier;
+      const row: DetailedTopRow = { ...named, kind: 'holder', ...amounts, portions: [] };
+      if (this.#isWorthWarning({ ...row, bytes: -growth.growthBytes })) doubts.push(...raised);
+      return row;
     });
-    return { growths, goneRows, warnings: programWarnings(baseline.program, this.#program, earlierFiles) };
+    return {
+      growths,
+      goneRows,
+      doubts,
+      warnings: programWarnings(baseline.program, this.#program, earlierFiles),
+    };
   }
 }
 

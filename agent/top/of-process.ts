@@ -37,7 +37,10 @@ async function measureProcess(
   const report = await measurer.report(process, request);
   if (!hasWaited) {
     const message = `The program finished before ${forMs / 1000} s had passed, so the growth is up to its end.`;
-    report.warnings.push({ code: 'wait-cut', message });
+    report.warnings = [
+      ...report.warnings.filter(({ code }) => code !== 'target-ended'),
+      { code: 'wait-cut', message },
+    ];
   }
   return report;
 }

@@ -1,9 +1,10 @@
 import type { Warning } from '../../src/results.js';
 import type { TopRequest, WaitOptions } from '../api.js';
 import { indexHeap } from '../heap/heap-index.js';
+import { readAbsentScripts } from '../live/heap-snapshot/absent-scripts.js';
 import type { LookupSession } from '../live/lookup-session.js';
 import type { Baseline } from './baseline.js';
-import { type SnapshotCosts, snapshotEachThread } from './each-thread.js';
+import { answerDeadline, type SnapshotCosts, snapshotEachThread } from './each-thread.js';
 import { type Measurement, measure } from './measurement.js';
 import { mergeTopReports } from './merge.js';
 import type { DetailedTopReport } from './top-report.js';
@@ -27,7 +28,7 @@ export class ProcessMeasurer {
   }
 
   async takeBaseline(process: LiveProcess, request: TopRequest): Promise<void> {
-    this.#earlierWarnings = await this.#eachThread(process, request, (measurement, threadId) => {
+    this.#earlierWarnings = await this.#eachThread(process, request, 'baseline', (measurement, threadId) => {
       this.#baselines.set(threadId, measurement.baseline());
     });
   }
@@ -35,7 +36,7 @@ export class ProcessMeasurer {
   async report(process: LiveProcess, request: TopRequest): Promise<DetailedTopReport> {
     const reports: DetailedTopReport[] = [];
     const isCompared = request.since !== undefined || request.forMs !== undefined;
-    const warnings = await this.#eachThread(process, request, (measurement, threadId) => {
+    const warnings = await this.#eachThread(process, request, 'report', (measurement, threadId) => {
       const baseline = this.#baselines.get(threadId);
       const report = measurement.report(request, baseline);
       if (threadId !== 0) report.rows = report.rows.map((row) => ({ ...row, threadId }));
@@ -51,15 +52,19 @@ export class ProcessMeasurer {
   #eachThread(
     process: LiveProcess,
     request: TopRequest,
+    purpose: 'baseline' | 'report',
     use: (measurement: Measurement, threadId: number) => void,
   ): Promise<Warning[]> {
     // With no time-out from the caller, each step has its own, as a large heap takes minutes.
     const options = { ...request, timeoutMs: request.timeoutMs ?? Number.POSITIVE_INFINITY };
     return process.withLookup(options, (lookup) =>
-      snapshotEachThread(lookup, request, this.#costs, async (graph, threadId) => {
+      snapshotEachThread(lookup, request, this.#costs, async (graph, thread) => {
         this.snapshotTime = performance.now();
         const waiting = { signal: lookup.deadline.signal, onProgress: lookup.reportProgress };
-        use(await measure(indexHeap(graph), waiting), threadId);
+        const index = indexHeap(graph, { isLive: true });
+        // To list its scripts V8 makes a table of lines for each, which a later snapshot would show as growth.
+        if (purpose === 'report') await readAbsentScripts(index, thread, answerDeadline(lookup, request));
+        use(await measure(index, waiting), thread.id);
       }),
     );
   }

@@ -39,13 +39,24 @@ export interface Portion {
   portions?: Portion[];
 }
 
-/** A row with what only the HTML page shows. */
+/** The copies of a function, or the instances of a class, through which a row holds most of its memory. */
+export interface HeldThrough {
+  kind: 'function' | 'class';
+  name: string | null;
+  file: string | null;
+  line: number | null;
+  count: number;
+}
+
+/** A row with what only the command and its HTML page show. */
 export interface DetailedTopRow extends TopRow {
   /** The chain of each holder. */
   chains: ChainPiece[][];
   /** Other holders share the memory too, beyond those that are listed. */
   hasMoreHolders?: boolean;
   portions: Portion[];
+  /** Only the leading rows have it. */
+  heldThrough?: HeldThrough[];
 }
 
 export interface DetailedTopReport extends TopReport {
@@ -63,7 +74,7 @@ export function warningsOf({ rows, warnings }: DetailedTopReport): Warning[] {
 
 export function publicTopReport(report: DetailedTopReport): TopReport {
   const rows = report.rows.map(
-    ({ chains: _chains, portions: _portions, hasMoreHolders: _more, ...row }) => row,
+    ({ chains: _chains, portions: _portions, hasMoreHolders: _more, heldThrough: _through, ...row }) => row,
   );
   return { rows, totalBytes: report.totalBytes, warnings: warningsOf(report) };
 }

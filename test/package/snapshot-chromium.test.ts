@@ -26,14 +26,13 @@ const PAGE = `<script>
   globalThis.alsoKept = () => inModule;
 </script>`;
 
-// Chromium has a newer V8 than any Node, so it shows what Node's snapshots will look like.
-test("every kind of variable has its name in Chromium's snapshot", async () => {
+async function snapshotOfPage(html) {
   const executablePath = execFileSync('sh', ['-c', 'command -v chromium || command -v chromium-browser'])
     .toString()
     .trim();
   const browser = await chromium.launch({ executablePath });
   onCleanUp(() => browser.close());
-  const folder = project({ 'page.html': PAGE });
+  const folder = project({ 'page.html': html });
   const page = await browser.newPage();
   await page.goto(`file://${join(folder, 'page.html')}`);
   const session = await page.context().newCDPSession(page);
@@ -42,8 +41,12 @@ test("every kind of variable has its name in Chromium's snapshot", async () => {
   await session.send('HeapProfiler.takeHeapSnapshot');
   const file = join(folder, 'page.heapsnapshot');
   writeFileSync(file, chunks.join(''));
+  return openSnapshot(file, {});
+}
 
-  const { results, warnings } = await (await openSnapshot(file, {})).lookup({ instancesOf: 'Session' });
+// Chromium has a newer V8 than any Node, so it shows what Node's snapshots will look like.
+test("every kind of variable has its name in Chromium's snapshot", async () => {
+  const { results, warnings } = await (await snapshotOfPage(PAGE)).lookup({ instancesOf: 'Session' });
   expect(warnings).toEqual([]);
   expect(
     Object.fromEntries(
@@ -57,5 +60,18 @@ test("every kind of variable has its name in Chromium's snapshot", async () => {
     inModule: 'module',
     local: 'closure',
     'sessions.get("a")': 'path',
+  });
+});
+
+test('a page is read though V8 names none of the variables of its scopes', async () => {
+  const target = await snapshotOfPage(`<script type="module">
+    export class Session {}
+    export const admin = new Session();
+    let count = 0;
+    globalThis.next = () => count++;
+  </script>`);
+  expect(await target.lookup({ instancesOf: 'Session' })).toMatchObject({
+    results: [{ name: 'admin' }],
+    warnings: [],
   });
 });

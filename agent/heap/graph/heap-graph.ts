@@ -183,13 +183,13 @@ export class HeapGraph {
     return this.edges(node, type).map((edge) => this.target(edge));
   }
 
-  /** Calls `visit` with where each function starts. Lines and columns count from 0. */
+  /** Calls `visit` with where each function starts. Lines and columns count from 0, or from the script's offset, which may be negative. */
   forEachLocation(visit: (node: number, line: number, column: number) => void): void {
     const { locations } = this.#columns;
     for (let at = 0; at < locations.length; at += 3) {
       const node = locations[at] as number;
       if (this.type(node) !== NODE.closure) continue;
-      visit(node, locations[at + 1] as number, locations[at + 2] as number);
+      visit(node, (locations[at + 1] as number) | 0, (locations[at + 2] as number) | 0);
     }
   }
 

@@ -3,6 +3,20 @@ import { EDGE, type HeapGraph, NODE, NONE } from './heap-graph.js';
 /** V8 writes no more of a string than this many characters. */
 export const RECORDED_CHARS = 1024;
 
+/** A string that takes this much memory has at least 512 characters. V8 writes a pair of them as one, at worst. */
+const LONG_STRING = { bytes: 1056, recordedChars: 256 };
+
+/** The length at which V8 cut every string and name, if `--heap-snapshot-string-limit` made that very short. */
+export function loweredStringLimit(graph: HeapGraph): number | undefined {
+  let longest: number | undefined;
+  for (let node = 0; node < graph.nodeCount; node++) {
+    if (graph.type(node) !== NODE.string || graph.bytes(node) < LONG_STRING.bytes) continue;
+    longest = Math.max(longest ?? 0, graph.name(node).length);
+    if (longest >= LONG_STRING.recordedChars) return undefined;
+  }
+  return longest;
+}
+
 /** An object or a function of the program's, as opposed to a primitive or a part of V8. */
 export function isObject(graph: HeapGraph, node: number): boolean {
   const type = graph.type(node);

@@ -6,6 +6,7 @@ export const WORDS = [
   '(Stack roots)',
   '__proto__',
   '_cache',
+  'actual',
   'block_context_map',
   'catch_context_map',
   'constructor',

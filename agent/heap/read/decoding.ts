@@ -1,7 +1,6 @@
 import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import { LIMITS } from '../../../src/limits.js';
-import { expandsTooFar, otherKind } from './bad-snapshot.js';
+import { createGunzip, type Gunzip } from 'node:zlib';
+import { otherKind } from './bad-snapshot.js';
 
 /** A chunk is valid only until the next one is asked for. */
 export type Chunks = AsyncIterableIterator<Uint8Array>;
@@ -26,18 +25,25 @@ const ARCHIVES: readonly (readonly [offset: number, magic: string, kind: string]
   [257, '7573746172', 'a tar archive'],
 ];
 
+export interface Decoded {
+  chunks: Chunks;
+  /** For gzip data: how much of it has been unpacked so far. */
+  packedBytes: (() => number) | undefined;
+}
+
 /** The content as UTF-8, going by its first bytes and not by the file's name. */
-export async function decoded(source: Chunks): Promise<{ chunks: Chunks; compressed: boolean }> {
+export async function decoded(source: Chunks): Promise<Decoded> {
   const outer = await peek(source);
-  const compressed = outer.head.toString('hex', 0, 2) === GZIP;
-  const { head, chunks } = compressed ? await peek(gunzipped(outer.chunks)) : outer;
+  const gunzip = outer.head.toString('hex', 0, 2) === GZIP ? gunzipped(outer.chunks) : undefined;
+  const packedBytes = gunzip && ((): number => gunzip.bytesWritten);
+  const { head, chunks } = gunzip ? await peek(gunzip[Symbol.asyncIterator]()) : outer;
   // Windows PowerShell's `>` writes UTF-16.
   const encoding = UTF_16.get(head.toString('hex', 0, 2));
-  if (encoding) return { chunks: transcoded(chunks, encoding), compressed };
+  if (encoding) return { chunks: transcoded(chunks, encoding), packedBytes };
   const archive = ARCHIVES.find(([offset, magic]) => head.toString('hex', offset).startsWith(magic));
   if (archive) throw otherKind(`${archive[2]} (unpack it first)`);
   if (head.includes(0)) throw otherKind('binary data');
-  return { chunks, compressed };
+  return { chunks, packedBytes };
 }
 
 async function peek(source: Chunks): Promise<{ head: Buffer; chunks: Chunks }> {
@@ -54,21 +60,13 @@ async function peek(source: Chunks): Promise<{ head: Buffer; chunks: Chunks }> {
   return { head: start.subarray(0, HEAD_BYTES), chunks: all() };
 }
 
-async function* gunzipped(source: Chunks): Chunks {
+function gunzipped(source: Chunks): Gunzip {
   async function* copies(): Chunks {
     for await (const chunk of source) yield Buffer.from(chunk);
   }
   const input = Readable.from(copies(), { objectMode: false });
-  const gunzip = createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES });
-  let expanded = 0;
-  // A failure of either stream destroys the last one, and so reaches this loop.
-  for await (const chunk of pipeline(input, gunzip, () => {}) as AsyncIterable<Buffer>) {
-    expanded += chunk.length;
-    if (expanded > Math.max(LIMITS.snapshotGzipFreeBytes, gunzip.bytesWritten * LIMITS.snapshotGzipRatio)) {
-      throw expandsTooFar(LIMITS.snapshotGzipRatio);
-    }
-    yield chunk;
-  }
+  // A failure of either stream destroys the last one, and so reaches its reader.
+  return pipeline(input, createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {});
 }
 
 async function* transcoded(source: Chunks, encoding: string): Chunks {

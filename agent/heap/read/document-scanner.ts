@@ -21,6 +21,11 @@ export class DocumentScanner {
     this.#sections = new Sections(inputBytes);
   }
 
+  /** How much of the input lay in long strings, beyond the part that is kept. */
+  get droppedBytes(): number {
+    return this.#sections.droppedBytes;
+  }
+
   /** Keeps no reference to `bytes`. */
   write(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length; ) {

@@ -37,6 +37,11 @@ export class GraphBuilder {
   #lastString = 0;
 
   constructor(layout: Layout, inputBytes: number) {
+    if (layout.nodeCount > 2 ** (32 - EDGE_TYPE_BITS) || layout.edgeCount >= 2 ** 32) {
+      throw damaged(
+        `its header promises ${layout.nodeCount} objects and ${layout.edgeCount} references, which is more than V8 can write`,
+      );
+    }
     this.layout = layout;
     // A number takes at least two bytes, with its comma.
     const expect = (claimed: number, width: number): Expected => ({
@@ -45,6 +50,11 @@ export class GraphBuilder {
     });
     this.expectedNodes = expect(layout.nodeCount + 1, layout.node.width);
     this.#expectedEdges = expect(layout.edgeCount, layout.edge.width);
+  }
+
+  /** Whether all the objects and references that the header promises have been added. */
+  get isWhole(): boolean {
+    return this.#nodes === this.layout.nodeCount && this.#edges === this.layout.edgeCount;
   }
 
   addNodes(numbers: Int32Array, length: number): number {
@@ -119,7 +129,7 @@ export class GraphBuilder {
 
   finish(strings: StringTable, largeSizes: readonly number[]): HeapGraph {
     const { nodeCount, edgeCount } = this.layout;
-    if (this.#nodes !== nodeCount || this.#edges !== edgeCount) {
+    if (!this.isWhole) {
       throw damaged(
         `its header promises ${nodeCount} objects and ${edgeCount} references, but it holds ${this.#nodes} and ${this.#edges}`,
       );
@@ -127,9 +137,7 @@ export class GraphBuilder {
     if (nodeCount === 0) throw damaged('it holds no objects');
     if (this.#edgesClaimed !== edgeCount) throw damaged('its objects and references do not add up');
     if (this.#lastString >= strings.count) throw damaged('it refers to a string that it does not hold');
-    if (strings.count > 2 ** (32 - NODE_TYPE_BITS) || nodeCount > 2 ** (32 - EDGE_TYPE_BITS)) {
-      throw damaged('it holds more objects than V8 can write');
-    }
+    if (strings.count > 2 ** (32 - NODE_TYPE_BITS)) throw damaged('it holds more strings than V8 can write');
     if (largeSizes.length !== this.#largeNodes.length)
       throw damaged('"nodes" holds a number that is too large');
     this.#retypeInternals(strings);

@@ -3,7 +3,7 @@ import { BYTE, isSpace, type Scanner, UNFINISHED } from './scanner.js';
 /** Small enough to stay in the processor's cache between being filled and being read. */
 const BATCH_NUMBERS = 16 * 1024;
 
-/** Stands in a batch for a number that 32 bits cannot hold. */
+/** Stands in a batch for any number from 2³² − 1 up. Read as unsigned, it is that number. */
 export const OVERSIZED = -1;
 const MAX_NUMBER = 2 ** 32 - 2;
 /** One more digit keeps a number up to this within 31 bits. */

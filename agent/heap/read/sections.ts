@@ -4,7 +4,7 @@ import type { StringTable } from '../graph/string-table.js';
 import { damaged, otherEngine, otherKind } from './bad-snapshot.js';
 import { GraphBuilder } from './graph-builder.js';
 import { readLayout } from './layout.js';
-import { NumberScanner } from './number-scanner.js';
+import { NumberScanner, OVERSIZED } from './number-scanner.js';
 import { BYTE, type Scanner } from './scanner.js';
 import { StringScanner } from './string-scanner.js';
 import { ValueScanner } from './value-scanner.js';
@@ -31,6 +31,7 @@ export class Sections {
   /** The sizes of 4 GB or more, in the order of their objects. */
   readonly #largeSizes: number[] = [];
   #builder: GraphBuilder | undefined;
+  #stringScanner: StringScanner | undefined;
   #strings: StringTable | undefined;
 
   constructor(inputBytes: number) {
@@ -42,14 +43,20 @@ export class Sections {
     return this.#seen.size > 0;
   }
 
+  /** The ends of long strings, which take no memory. They count only after a whole graph, as V8 writes them. */
+  get droppedBytes(): number {
+    return this.#builder?.isWhole ? (this.#stringScanner?.droppedBytes ?? 0) : 0;
+  }
+
   /** The scanner for the array under `key`, to start after its `[`, if it is one of a snapshot's. */
   openArray(key: string): Scanner | undefined {
     if (key !== 'strings' && !Object.hasOwn(ADD_ROWS, key)) return undefined;
     this.#note(key);
     if (key !== 'strings') return this.#openTable(key as Table);
-    return new StringScanner(this.#builder?.expectedNodes.plausible ?? 0, (strings) => {
+    this.#stringScanner = new StringScanner(this.#builder?.expectedNodes.plausible ?? 0, (strings) => {
       this.#strings = strings;
     });
+    return this.#stringScanner;
   }
 
   openValue(key: string): Scanner {
@@ -83,16 +90,18 @@ export class Sections {
         return length;
       },
       onEnd: (leftOver) => checkWhole(table, leftOver),
-      onOversized: (value) => {
-        if (table === 'nodes' && value > 0 && value <= LIMITS.snapshotObjectBytes)
-          this.#largeSizes.push(value);
-        else throw damaged(`"${table}" holds a number that is too large`);
-      },
+      onOversized: (value) => this.#takeOversized(table, value),
       onStray: (byte) => {
         if (builder) throw damaged(`"${table}" holds something other than whole numbers`);
         throw otherKind(table === 'nodes' && byte === BYTE.openBrace ? CPU_PROFILE : 'JSON of another kind');
       },
     });
+  }
+
+  #takeOversized(table: Table, value: number): void {
+    if (table === 'nodes' && value > 0 && value <= LIMITS.snapshotObjectBytes) this.#largeSizes.push(value);
+    // V8 writes -1 as unsigned. It is the line or the column of a function in a script with a negative offset.
+    else if (value !== OVERSIZED >>> 0) throw damaged(`"${table}" holds a number that is too large`);
   }
 
   #takeHeader(header: unknown): void {

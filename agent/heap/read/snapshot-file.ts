@@ -5,7 +5,7 @@ import type { WaitOptions } from '../../api.js';
 import { printable } from '../../report/path-text.js';
 import { FileDeadline } from '../file-deadline.js';
 import type { HeapGraph } from '../graph/heap-graph.js';
-import { BadSnapshot, cutOff, damaged, otherKind } from './bad-snapshot.js';
+import { BadSnapshot, cutOff, damaged, expandsTooFar, otherKind } from './bad-snapshot.js';
 import { type Chunks, decoded } from './decoding.js';
 import { checkDialect } from './dialect.js';
 import { DocumentScanner } from './document-scanner.js';
@@ -38,18 +38,32 @@ async function read(
 ): Promise<HeapGraph> {
   if (stats.isDirectory()) throw otherKind('a directory');
   const total = stats.isFile() ? { total: stats.size } : {};
-  const { chunks, compressed } = await decoded(counted(raw, (done) => onRead(done, total)));
+  const { chunks, packedBytes } = await decoded(counted(raw, (done) => onRead(done, total)));
   const size = stats.isFile()
-    ? stats.size * (compressed ? USUAL_GZIP_RATIO : 1)
+    ? stats.size * (packedBytes ? USUAL_GZIP_RATIO : 1)
     : LIMITS.snapshotTrustedBytes;
   const document = new DocumentScanner(size);
+  let unpackedBytes = 0;
   for await (const chunk of chunks) {
     deadline.check();
     document.write(chunk);
+    unpackedBytes += chunk.length;
+    if (packedBytes) checkExpansion(packedBytes(), unpackedBytes, document.droppedBytes);
   }
   const graph = document.end();
   checkDialect(graph);
   return graph;
+}
+
+/**
+ * Refuses gzip data that costs far more to read than a snapshot of its size does. Real snapshots expand that far only
+ * inside long strings, whose ends cost a little time and no memory.
+ */
+function checkExpansion(packedBytes: number, unpackedBytes: number, droppedBytes: number): void {
+  const costlyBytes = unpackedBytes - Math.min(droppedBytes, LIMITS.snapshotGzipDroppedBytes);
+  if (costlyBytes > LIMITS.snapshotGzipFreeBytes + packedBytes * LIMITS.snapshotGzipRatio) {
+    throw expandsTooFar(LIMITS.snapshotGzipRatio);
+  }
 }
 
 async function* counted(chunks: Chunks, onRead: (bytes: number) => void): Chunks {

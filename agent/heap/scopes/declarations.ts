@@ -169,7 +169,7 @@ export class Declarations {
   /** Why the names or the lines of a script are not the author's, if they aren't. */
   warningAbout(script: Script, offset?: number): Warning | undefined {
     const absence = this.sources.absenceOf(script);
-    if (absence) return absenceWarning(script, absence, this.sources.build);
+    if (absence) return absenceWarning(script, absence, this.sources);
     const source = this.sources.of(script);
     const problem = offset === undefined ? source?.mapProblem : source?.mapProblemAt(offset);
     return problem ? mapWarning(script, problem) : undefined;
@@ -272,7 +272,12 @@ export class Declarations {
     const { file, owner } = location.script;
     const source = this.#mapped(location.script);
     const offset = source?.offsetOf(location);
-    const asItRan = { name, file, line: file === null ? null : location.line + 1, owner };
+    const asItRan = {
+      name,
+      file,
+      line: file === null || location.line < 0 ? null : location.line + 1,
+      owner,
+    };
     if (!source || offset === undefined) return asItRan;
     const named = source.functionAt(offset);
     const origin = source.map?.originOf(offset);

@@ -59,6 +59,9 @@ export class Scopes {
       if (!seen.has(shared)) this.#learnFrom(closure, shared);
       seen.add(shared);
     }
+    // Old versions of V8 describe no scopes, so nothing ties one to a function.
+    this.#functions.delete(NONE);
+    this.#witnesses.delete(NONE);
     graph.forEachLocation((closure, line, column) => {
       if (line === 0 && column === 0) this.#fileStarters.add(closure);
     });
@@ -115,8 +118,9 @@ export class Scopes {
     // A CommonJS file is the body of a function that has no name, lies in no other and starts the file.
     const mayStartFile = own === NONE || this.#fileStarters.has(own);
     const isCommonJs = !byMap && !outer && functionName === null && mayStartFile && Boolean(script?.file);
-    // A scope that can't be traced to a script may be Node's, unless it is a script's own top level.
-    const owner = script?.owner ?? (byMap === 'script' ? 'program' : 'hidden');
+    // A scope that can't be traced to a script may be Node's. A script's own top level is not, and where no
+    // scope has a description, hiding Node's would hide them all.
+    const owner = script?.owner ?? (byMap === 'script' || info === NONE ? 'program' : 'hidden');
     return {
       kind: byMap ?? (isCommonJs ? 'module' : 'closure'),
       info,

@@ -20,7 +20,10 @@ export class RecordedText {
   static of(graph: HeapGraph, script: Script): RecordedText | undefined {
     const held = graph.field(script.node, 'source');
     // V8 flattens joined text to compile it, which leaves all of it in the first part.
-    const source = graph.type(held) === NODE['concatenated string'] ? graph.field(held, 'first') : held;
+    const flat = graph.type(held) === NODE['concatenated string'] ? graph.field(held, 'first') : held;
+    // Once V8 has made a text unique, the string that had it may only point to the unique copy.
+    const unique = graph.field(flat, 'actual');
+    const source = unique === NONE ? flat : unique;
     if (graph.type(source) !== NODE.string) return undefined;
     const start = graph.name(source);
     // V8 15 gives the characters of a string that lies outside its heap a node of their own.

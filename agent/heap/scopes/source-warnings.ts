@@ -1,7 +1,7 @@
 import type { Warning } from '../../../src/results.js';
 import { printable } from '../../report/path-text.js';
 import type { Script } from '../graph/scripts.js';
-import type { Absence } from './sources.js';
+import type { Absence, SourceOptions } from './sources.js';
 
 const GENERATED = 'so names and lines are those of the generated code';
 
@@ -13,7 +13,7 @@ function nameOf({ url }: Script): string {
 export function absenceWarning(
   script: Script,
   absence: Absence,
-  build: string | undefined,
+  { build, isLive }: SourceOptions,
 ): Warning | undefined {
   const where = build === undefined ? 'on this disk' : `in ${printable(build)}`;
   const problem = {
@@ -21,7 +21,10 @@ export function absenceWarning(
     different: `is not the same ${where} as when it ran`,
     unparsed: 'could not be parsed',
   }[absence];
-  const next = absence === 'unparsed' ? '' : ' Give the folder of the build that ran with --build.';
+  const remedy = isLive
+    ? ' Run autoname where the files that ran are.'
+    : ' Give the folder of the build that ran with --build.';
+  const next = absence === 'unparsed' ? '' : remedy;
   if (script.hasSourceMap) {
     return {
       code: 'generated-names',

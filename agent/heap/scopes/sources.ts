@@ -3,7 +3,7 @@ import type { ReadFiles } from '../../../src/source/maps/load-map.js';
 import { scopeAt } from '../../../src/source/outline/model.js';
 import { urlOf } from '../../../src/source/paths.js';
 import { Script as Source } from '../../../src/source/script.js';
-import { withoutBom } from '../../../src/source/source-file.js';
+import { pathOfUrl, withoutBom } from '../../../src/source/source-file.js';
 import { runSync } from '../../../src/steps.js';
 import type { HeapGraph } from '../graph/heap-graph.js';
 import type { FunctionLocation, Script, Scripts } from '../graph/scripts.js';
@@ -13,6 +13,8 @@ import { RecordedText } from './script-text.js';
 export interface SourceOptions {
   /** The folder that holds the program's files, if they are not where the snapshot says. */
   build?: string | undefined;
+  /** The snapshot has just been taken of a running process, and is no file. */
+  isLive?: boolean;
 }
 
 /** Why a script's text is not at hand. */
@@ -28,14 +30,17 @@ const PLAIN_NAME = /^[a-z_$][\w$]*$/i;
 /** Finds the text and the source map of a snapshot's scripts, and checks that they are what ran. */
 export class Sources {
   readonly build: string | undefined;
+  readonly isLive: boolean;
   readonly #graph: HeapGraph;
   readonly #scripts: Scripts;
+  readonly #fromProcess = new Map<string | null, Source[]>();
   readonly #found = new Map<Script, Found | Absence>();
   readonly #verified = new Map<Script, Source | Absence>();
   readonly #evaluated = new Map<Source, readonly string[]>();
 
-  constructor(graph: HeapGraph, scripts: Scripts, { build }: SourceOptions) {
+  constructor(graph: HeapGraph, scripts: Scripts, { build, isLive = false }: SourceOptions) {
     this.build = build;
+    this.isLive = isLive;
     this.#graph = graph;
     this.#scripts = scripts;
   }
@@ -56,6 +61,28 @@ export class Sources {
     const found = script.hasSourceMap ? this.#find(script) : 'missing';
     const map = typeof found === 'object' ? found.source.map : null;
     return map?.sources.some(({ file }) => !file || file.text.includes(name)) ?? false;
+  }
+
+  /** What a debugger calls those of the program's own scripts that neither the snapshot nor this disk has. */
+  urlsNotOnDisk(): Set<string> {
+    const urls = new Set<string>();
+    for (const script of this.#scripts.all) {
+      const { file, owner, hasSourceMap } = script;
+      if (file === null || owner !== 'program' || urls.has(urlInDebugger(script))) continue;
+      const recorded = RecordedText.of(this.#graph, script);
+      if (!recorded || (recorded.whole !== undefined && !hasSourceMap)) continue;
+      const isOnDisk = possiblePaths(file, this.build).some(
+        (path) => typeof onDiskAt(path, file, recorded) === 'object',
+      );
+      if (!isOnDisk) urls.add(urlInDebugger(script));
+    }
+    return urls;
+  }
+
+  /** Takes a script as the running process gave it. Call it before anything is asked about that script. */
+  addFromProcess(source: Source): void {
+    const { path } = source.generated;
+    if (!this.#fromProcess.get(path)?.push(source)) this.#fromProcess.set(path, [source]);
   }
 
   #verify(script: Script): Source | Absence {
@@ -91,12 +118,21 @@ export class Sources {
       // It is set first, as a damaged snapshot may say that a script evaluated itself.
       this.#found.set(script, 'missing');
       const recorded = script.owner === 'hidden' ? undefined : RecordedText.of(this.#graph, script);
+      const live = recorded && this.#findFromProcess(script, recorded);
       if (!recorded) found = 'missing';
+      else if (live) found = { source: live, readFiles: readLocalFiles };
       else if (script.file === null) found = this.#findEvaluated(script, recorded);
       else found = this.#findFile(script.file, recorded);
       this.#found.set(script, found);
     }
     return found;
+  }
+
+  /** A file that was edited and loaded again is two scripts, which the snapshot may not tell apart. */
+  #findFromProcess(script: Script, recorded: RecordedText): Source | undefined {
+    const all = this.#fromProcess.get(urlInDebugger(script)) ?? [];
+    const [source, another] = all.filter(({ generated }) => recorded.matches(generated.text));
+    return another ? undefined : source;
   }
 
   #findFile(file: string, recorded: RecordedText): Found | Absence {
@@ -106,13 +142,13 @@ export class Sources {
       isLocalPath(file) ? load(file, text, filesBeside(file, path)) : load(path, text, readLocalFiles);
     let absence: Absence = 'missing';
     for (const path of paths) {
-      const onDisk = readScriptFile(path, recorded.bytes.most);
-      const forms = onDisk ? [onDisk, withoutBom(onDisk)] : [];
-      const text = forms.find((form) => recorded.matches(form));
-      if (text !== undefined) return at(path, text);
-      const typed = /\.[cm]?ts$/.test(file) ? forms.find((form) => recorded.matchesTyped(form)) : undefined;
-      if (typed !== undefined) return { source: Source.ofTypeScript(file, typed), readFiles: readLocalFiles };
-      if (onDisk !== undefined) absence = 'different';
+      const onDisk = onDiskAt(path, file, recorded);
+      if (onDisk === 'different') absence = onDisk;
+      if (typeof onDisk === 'string') continue;
+      const { text, isTyped } = onDisk;
+      return isTyped
+        ? { source: Source.ofTypeScript(file, text), readFiles: readLocalFiles }
+        : at(path, text);
     }
     const { whole } = recorded;
     if (whole === undefined) return absence;
@@ -138,6 +174,25 @@ export class Sources {
       ? 'missing'
       : load(script.url, text, found.readFiles, found.source.generated.path ?? undefined);
   }
+}
+
+function urlInDebugger({ sourceUrl, url }: Script): string {
+  return sourceUrl === undefined ? url : pathOfUrl(sourceUrl);
+}
+
+/** The text at `path`, if it is what ran as `file`, or the TypeScript from which Node blanked the types. */
+function onDiskAt(
+  path: string,
+  file: string,
+  recorded: RecordedText,
+): { text: string; isTyped: boolean } | 'missing' | 'different' {
+  const onDisk = readScriptFile(path, recorded.bytes.most);
+  const forms = onDisk ? [onDisk, withoutBom(onDisk)] : [];
+  const text = forms.find((form) => recorded.matches(form));
+  if (text !== undefined) return { text, isTyped: false };
+  const typed = /\.[cm]?ts$/.test(file) ? forms.find((form) => recorded.matchesTyped(form)) : undefined;
+  if (typed !== undefined) return { text: typed, isTyped: true };
+  return onDisk === undefined ? 'missing' : 'different';
 }
 
 function load(path: string, text: string, readFiles: ReadFiles, near?: string): Found {

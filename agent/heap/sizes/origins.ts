@@ -3,6 +3,7 @@ import { isObject } from '../graph/values.js';
 import { REACH } from '../holders/reachability.js';
 import type { Retention } from '../holders/retention.js';
 import type { Origin as StartOrigin } from '../holders/starts.js';
+import type { Scope } from '../scopes/scopes.js';
 import type { Variable } from '../scopes/variables.js';
 import { outlivesValueTest } from './self-kept.js';
 
@@ -22,6 +23,7 @@ export interface OriginName {
   file: string | null;
   name: string;
   isProgramVariable: boolean;
+  scope?: Scope | null | undefined;
 }
 
 /** The origins that may have many values. No row is one of their properties. */
@@ -141,5 +143,6 @@ function nameOfVariables(variables: readonly Variable[]): OriginName {
     file: scope?.script?.file ?? null,
     name: [scope?.functionName, scope?.depth, ...variables.map(({ name }) => name)].join(' '),
     isProgramVariable: scope?.owner === 'program',
+    scope,
   };
 }

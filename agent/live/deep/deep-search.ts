@@ -3,6 +3,7 @@ import { indexHeap } from '../../heap/heap-index.js';
 import { holderFindings } from '../../heap/holders/findings.js';
 import type { HolderFindings } from '../../report/findings.js';
 import type { CapturedThread } from '../captured-thread.js';
+import { readAbsentScripts } from '../heap-snapshot/absent-scripts.js';
 import { takeSnapshot } from '../heap-snapshot/take-snapshot.js';
 import { keepSuspended } from './suspended.js';
 
@@ -36,7 +37,9 @@ export async function searchDeep(
   }
   const subjects = elementsOf(graph, list, count);
   await keepSuspended(state, graph, subjects);
-  return holderFindings(indexHeap(graph), subjects);
+  const index = indexHeap(graph, { isLive: true });
+  await readAbsentScripts(index, session.thread, session.deadline);
+  return holderFindings(index, subjects);
 }
 
 /** The first elements of an array. A small integer has no node, and gives `NONE`. */

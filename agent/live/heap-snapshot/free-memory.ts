@@ -1,7 +1,7 @@
-import { AUTONAME_SOURCE_URL } from '../../debugger/injected-calls.js';
 import type { Channel } from '../../protocol/channel.js';
 import type { Deadline } from '../../protocol/deadline.js';
 import { cgroupFreeBytes, type ReadFiles } from './cgroup.js';
+import { type Load, runInTarget } from './run-in-target.js';
 
 export interface FreeMemory {
   bytes: number;
@@ -11,15 +11,13 @@ export interface FreeMemory {
   residentBytes: number;
 }
 
-type Load = typeof process.getBuiltinModule;
-
 /**
  * How much more memory the target can take, or `undefined` if it can't tell. The target itself is asked, so the
  * answer is right for a process in a container or on another machine.
  */
 export async function freeMemoryOf(channel: Channel, deadline: Deadline): Promise<FreeMemory | undefined> {
-  const read: ReadFiles = async (paths) => (await runIn(channel, deadline, readFiles, paths)) ?? [];
-  const machine = await runIn(channel, deadline, measureMachine, null);
+  const read: ReadFiles = async (paths) => (await runInTarget(channel, deadline, readFiles, paths)) ?? [];
+  const machine = await runInTarget(channel, deadline, measureMachine, null);
   if (!machine) return undefined;
   const cgroupBytes = machine.isLinux ? await cgroupFreeBytes(read) : Number.POSITIVE_INFINITY;
   return {
@@ -27,29 +25,6 @@ export async function freeMemoryOf(channel: Channel, deadline: Deadline): Promis
     limitedBy: cgroupBytes < machine.freeBytes ? 'cgroup' : 'machine',
     residentBytes: machine.residentBytes,
   };
-}
-
-/** Sends a function to the target as text, and gives its result, or `undefined` if it threw there. */
-async function runIn<Input, Output>(
-  channel: Channel,
-  deadline: Deadline,
-  code: (load: Load, input: Input) => Output,
-  input: Input,
-): Promise<Output | undefined> {
-  // Before Node 20.16 and 22.3 only the console's `require` loads a module.
-  for (const loader of ['process.getBuiltinModule', 'require']) {
-    const { result, exceptionDetails } = await deadline.race(
-      channel.send('Runtime.evaluate', {
-        expression: `(${code})(${loader}, ${JSON.stringify(input)})${AUTONAME_SOURCE_URL}`,
-        includeCommandLineAPI: loader === 'require',
-        returnByValue: true,
-        disableBreaks: true,
-        silent: true,
-      }),
-    );
-    if (!exceptionDetails) return result.value as Output;
-  }
-  return undefined;
 }
 
 /** Runs in the target. */

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { AutonameError } from '../../../src/errors.js';
 import { LIMITS } from '../../../src/limits.js';
 import { ignored } from '../../../src/trace.js';
@@ -6,6 +7,7 @@ import type { Thread } from '../../debugger/thread.js';
 import type { ThreadSession } from '../../debugger/thread-session.js';
 import type { HeapGraph } from '../../heap/graph/heap-graph.js';
 import { SnapshotReader } from '../../heap/read/snapshot-reader.js';
+import type { Channel } from '../../protocol/channel.js';
 import type { Deadline } from '../../protocol/deadline.js';
 import { sizeText } from '../../top/size-text.js';
 import { freeMemoryOf } from './free-memory.js';
@@ -15,6 +17,8 @@ export interface SnapshotJob {
   thread: Thread;
   deadline: Deadline;
   reportProgress: (progress: Progress) => void;
+  /** Resolves when the program has finished, if nothing keeps it from that. */
+  finishing?: Promise<void>;
 }
 
 export interface SnapshotOptions {
@@ -64,8 +68,23 @@ export async function announceSnapshot(
   return { stopMs: seconds * 1000, residentBytes: free?.residentBytes };
 }
 
+/**
+ * From Node 22 on, a snapshot waits for a turn of the event loop, which a finished program never has. Node 20 takes
+ * it at once, and so answers it before any later command.
+ */
+async function failOnceFinished(channel: Channel, finishing: Promise<void>): Promise<never> {
+  await finishing;
+  await channel.send('Runtime.getIsolateId');
+  await setImmediate();
+  throw new AutonameError(
+    'target-exited',
+    'The program has finished, and Node 22 and later take no snapshot after that. Ask sooner, or have the program write one with v8.writeHeapSnapshot().',
+  );
+}
+
 /** Takes the snapshot with no check. V8 can't be stopped once it has begun, so a cancellation only ends our wait. */
-export async function streamSnapshot({ thread, deadline, reportProgress }: SnapshotJob): Promise<HeapGraph> {
+export async function streamSnapshot(job: SnapshotJob): Promise<HeapGraph> {
+  const { thread, deadline, reportProgress, finishing } = job;
   const { channel } = thread;
   const reader = new SnapshotReader();
   const take = async (): Promise<void> => {
@@ -79,7 +98,8 @@ export async function streamSnapshot({ thread, deadline, reportProgress }: Snaps
       ),
     ];
     try {
-      await channel.send('HeapProfiler.takeHeapSnapshot', { reportProgress: true });
+      const taken = channel.send('HeapProfiler.takeHeapSnapshot', { reportProgress: true });
+      await (finishing ? Promise.race([taken, failOnceFinished(channel, finishing)]) : taken);
     } finally {
       for (const stop of listeners) stop();
       thread.hasAutonameHeapIds = true;

@@ -248,12 +248,13 @@ describe.concurrent('bad input', () => {
 
   test.runIf(process.getuid?.() === 0)("another user's process", async () => {
     const program = await startReady([ANY_PORT, written('serve();').main]);
-    // This loads all that attaching needs, while the files can still be read.
-    const service = join(root, 'dist/agent/service/service-target.js');
+    // Attaching as root first loads the modules, which the other user may not be allowed to read.
     const code = `const { attach } = require(${JSON.stringify(join(root, 'dist/agent/index.js'))});
-      require(${JSON.stringify(service)});
-      process.setuid(65534);
-      attach({ pid: ${program.pid} }).catch(({ code }) => console.log(code));`;
+      attach({ pid: ${program.pid} }).then(async (target) => {
+        await target.close();
+        process.setuid(65534);
+        await attach({ pid: ${program.pid} }).catch(({ code }) => console.log(code));
+      });`;
     expect((await run(['-e', code])).stdout).toBe('permission-denied\n');
   });
 });

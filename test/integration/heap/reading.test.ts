@@ -81,6 +81,43 @@ test('reads a snapshot that is split anywhere', async () => {
   expect(publicReport(await new SnapshotLookup(graph).answer(SESSIONS, {}))).toEqual(expected);
 });
 
+test.each([1, 5000, 2 ** 20])('keeps the start of each long string, from pieces of %i bytes', (size) => {
+  const added = [
+    'a'.repeat(8190),
+    'b'.repeat(30_000),
+    'short',
+    '"'.repeat(9000),
+    '\\'.repeat(9000),
+    'c'.repeat(9000),
+  ];
+  const bytes = Buffer.from(edited(({ strings }) => strings.push(...added)));
+  const reader = new SnapshotReader();
+  const first = bytes.indexOf(added[0]);
+  reader.write(bytes.subarray(0, first));
+  for (let at = first; at < bytes.length; at += size) reader.write(bytes.subarray(at, at + size));
+  const { strings } = reader.end();
+  expect(added.map((_, at) => strings.text(strings.count - added.length + at))).toEqual([
+    added[0],
+    'b'.repeat(8192),
+    'short',
+    '"'.repeat(4096),
+    '\\'.repeat(4096),
+    'c'.repeat(8192),
+  ]);
+});
+
+test('reads gzip data that expands 400 times inside a long string, as a raised limit on strings writes it', async () => {
+  const end = text.lastIndexOf(']');
+  const megabytes = 900;
+  const packed = Buffer.concat([
+    gzipSync(`${text.slice(0, end)},"`),
+    ...Array(megabytes).fill(gzipSync('x'.repeat(2 ** 20))),
+    gzipSync(`"${text.slice(end)}`),
+  ]);
+  expect((megabytes * 2 ** 20) / packed.length).toBeGreaterThan(400);
+  expect(await (await openSnapshot(saved(packed), {})).lookup(SESSIONS)).toEqual(expected);
+});
+
 test('a reader keeps a failure for its end', () => {
   const reader = new SnapshotReader();
   reader.write('<html>');
@@ -138,6 +175,11 @@ test.each<[string, string, () => string | Buffer]>([
         gzipSync('{"snapshot":'.concat(JSON.stringify(JSON.parse(text).snapshot), ',"strings":["')),
         ...Array(4096).fill(gzipSync('a'.repeat(2 ** 20))),
       ]),
+  ],
+  [
+    'a gzip bomb after its end',
+    'expands more than 300 times',
+    () => Buffer.concat([gzipSync(text, { level: 1 }), ...Array(4096).fill(gzipSync(' '.repeat(2 ** 20)))]),
   ],
   ['gzip data packed twice', 'a gzip archive within another', () => gzipSync(gzipSync('{}'))],
   [

@@ -5,19 +5,14 @@ import { printable } from '../../../report/path-text.js';
 import { NONE } from '../../graph/heap-graph.js';
 import { hasIdentity } from '../../graph/values.js';
 import type { HeapIndex } from '../../heap-index.js';
+import { layoutWarnings } from '../../layout-warnings.js';
 import type { AuthoredVariable } from '../../scopes/declarations.js';
 import { AuthoredValues } from '../authored-values.js';
 import { chosenOf, type Held, variablesHolding } from './held.js';
 import type { ClassesNamed } from './instances.js';
 import { Paths } from './paths.js';
 import { suspendedValues } from './roots.js';
-import {
-  ambiguousBlockWarning,
-  deadEndWarning,
-  noIdentityWarning,
-  unknownValueWarning,
-  unreadModuleWarning,
-} from './warnings.js';
+import { ambiguousBlockWarning, deadEndWarning, noIdentityWarning, unreadModuleWarning } from './warnings.js';
 
 /** Says what objects are called. What it works out about the heap is kept for the next question. */
 export class Namer {
@@ -33,10 +28,10 @@ export class Namer {
 
   /** What the whole search may have missed. */
   get warnings(): Warning[] {
-    const { unreadModules, unknownValues } = this.#index.variables;
+    const { unreadModules } = this.#index.variables;
     return [
       ...[...unreadModules].map(({ script }) => unreadModuleWarning(script?.file ?? null)),
-      ...[...unknownValues].slice(0, 1).map(unknownValueWarning),
+      ...layoutWarnings(this.#index),
     ];
   }
 

@@ -30,13 +30,6 @@ export function ambiguousBlockWarning(names: readonly string[]): Warning {
   };
 }
 
-export function unknownValueWarning(kind: string): Warning {
-  return {
-    code: 'unknown-layout',
-    message: `Some variables of this snapshot lie behind a "${printable(kind)}", which autoname does not know, so names may be missing. It may come from a newer V8: update autoname.`,
-  };
-}
-
 export function unreadModuleWarning(file: string | null): Warning {
   return {
     code: 'module-unread',
