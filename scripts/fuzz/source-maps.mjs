@@ -2,7 +2,7 @@
 // give no false name. Usage: node scripts/fuzz/source-maps.mjs [--count 1000] [--seed 0]. It prints a summary as JSON.
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
-import { authoredVariables, scriptAmong } from '../../test/support/builds-scripts.mjs';
+import { authoredVariables, scriptAmong, wholeFacts } from '../../test/support/builds-scripts.mjs';
 import { damage } from './source-maps/damage.mjs';
 import { COMPILERS, statement } from './source-maps/seeds.mjs';
 
@@ -33,7 +33,7 @@ const load = (code, map) =>
 
 /** Asks everything that a look-up may ask of a script. */
 function exercise(script) {
-  const { calls, declarations } = script.generated.outline;
+  const { calls, declarations } = wholeFacts(script);
   for (const [anchor, call] of calls)
     [script.positionOf(anchor), script.writtenCall(call, anchor), script.filesAt(anchor)];
   for (const [offset, variable] of declarations)

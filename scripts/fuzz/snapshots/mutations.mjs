@@ -30,7 +30,7 @@ const ODD_TEXTS = [
   ],
 ];
 const CHAIN_NODES = 20_000;
-const BOMB_MEMBERS = 1024;
+const BOMB_MEMBERS = 2048;
 
 /** A small generator of random numbers (a Weyl sequence through an integer hash). */
 function randomFrom(seed) {
@@ -163,19 +163,25 @@ const BYTE_EDITS = {
 
 const bombs = new Map();
 
-/** About a megabyte of gzip data that expands to a gigabyte inside one of the snapshot's members. */
+/** About two megabytes of gzip data that expand to two gigabytes, in a table that never ends or after whole ones. */
 function gzipBomb(s) {
+  const header = `{"snapshot":${JSON.stringify({ ...s.snapshot, node_count: 5e8, edge_count: 4e9 })},`;
+  const whole = JSON.stringify(s.document).slice(0, -']}'.length);
   const [opening, filler] = s.pick([
-    ['"nodes":[', '0,'],
-    ['"strings":["', 'a'],
-    ['"strings":[', '"",'],
-    ['"a":', ' '],
-    ['"a":', '['],
+    [`${header}"nodes":[`, '0,'],
+    [`${header}"edges":[`, '0,'],
+    [`${header}"strings":["`, 'a'],
+    [`${header}"strings":[`, '"",'],
+    [`${header}"a":`, ' '],
+    [`${header}"a":`, '['],
+    ['{"nodes":[', '0,'],
+    [`${whole},"`, 'a'],
+    [`${whole},`, '"a",'],
+    [`${whole}]}`, ' '],
   ]);
   if (!bombs.has(filler))
     bombs.set(filler, Array(BOMB_MEMBERS).fill(gzipSync(filler.repeat(2 ** 20 / filler.length))));
-  const header = JSON.stringify({ ...s.snapshot, node_count: 4e9, edge_count: 4e9 });
-  return Buffer.concat([gzipSync(`{"snapshot":${header},${opening}`), ...bombs.get(filler)]);
+  return Buffer.concat([gzipSync(opening), ...bombs.get(filler)]);
 }
 
 /** The seed files take turns, also among the rare mutations that come at fixed numbers. */

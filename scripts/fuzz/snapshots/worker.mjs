@@ -30,7 +30,8 @@ async function outcomeOf(snapshot, { className, expressions }, number) {
     ...expressions.map((expression) => ({ expression })),
   ];
   await target.lookup(others[Math.floor(number / seeds.length) % others.length]).catch(allowRefusal);
-  await target.top(number % 11 === 0 ? { since: snapshot } : {});
+  const commandOnly = { withHeldThrough: true, withPortions: number % 7 === 0 };
+  await target.top({ ...commandOnly, ...(number % 11 === 0 && { since: snapshot }) });
   await target.close();
   return results.some(({ name }) => name !== null) ? 'named' : 'answered';
 }
