@@ -16,10 +16,10 @@ try {
   const [greeting] = await once(server.stdout, 'data', { signal: AbortSignal.timeout(30_000) });
   console.log(`$ node server.js &\n${greeting}`);
   for (const question of [
-    `name conn --at server.js:${line}`,
-    `name conn --at server.js:${line} --all`,
     'name --instances Pool',
-    'top --for 3 --limit 1',
+    `name conn --at server.js:${line} --all`,
+    'top --for 3 --limit 2',
+    'name --instances Session --deep --limit 1',
   ]) {
     const args = [...question.split(' '), '--pid', `${server.pid}`];
     console.log(`$ autoname ${args.join(' ')}`);

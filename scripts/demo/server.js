@@ -30,3 +30,14 @@ const server = http.createServer(handle).listen(0, '127.0.0.1', () => {
 // A leak for `autoname top` to find: nothing ever leaves this log.
 const requestLog = [];
 server.on('request', ({ url }) => requestLog.push({ url, body: Buffer.alloc(20_000) }));
+
+// A leak for `autoname name --deep` to find: no session ever removes its listener.
+const { EventEmitter } = require('node:events');
+const bus = new EventEmitter().setMaxListeners(0);
+class Session {
+  cart = Buffer.alloc(5000);
+  constructor() {
+    bus.on('reload', () => this.cart.fill(0));
+  }
+}
+server.on('request', () => new Session());
