@@ -1,4 +1,4 @@
-import { isInternal } from '../../src/source/autoname-code.js';
+import { isInternal, isInternalScript } from '../../src/source/autoname-code.js';
 import { endsWithMapComment, readLocalFiles, textOnDisk } from '../../src/source/disk.js';
 import { mapCode } from '../../src/source/lazy.js';
 import { type ListedScript, listedScript } from '../../src/source/listed-script.js';
@@ -50,7 +50,7 @@ export class Scripts {
   }
 
   isInternal(scriptId: string): boolean {
-    return isInternal(this.listed.get(scriptId)?.url ?? '');
+    return isInternalScript(this.listed, scriptId);
   }
 
   withUrl(url: string): ListedScript | undefined {

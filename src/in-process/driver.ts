@@ -10,7 +10,7 @@ import { createProbe, marksLostVariables, type Probe, type Traits } from '../res
 import { findOnStack, type SubjectFindings } from '../resolve/resolver.js';
 import { readStack, type Stack } from '../resolve/stack.js';
 import { variableMatchesOf } from '../resolve/variable-matches.js';
-import { isInternal } from '../source/autoname-code.js';
+import { isInternalScript } from '../source/autoname-code.js';
 import { runSync } from '../steps.js';
 import { callSites, isNative } from './call-sites.js';
 import { DELIVER, type LocalSession } from './local-session.js';
@@ -71,7 +71,7 @@ export function inspect(pause: Pause, subjects: unknown[], entry: Entry, depth?:
   probe.setSubjects(subjects);
 
   const homeContextId = pause.objectId === undefined ? 0 : contextOf(pause.objectId);
-  const isSkipped = (scriptId: string): boolean => isInternal(localSession.scripts.get(scriptId)?.url ?? '');
+  const isSkipped = (scriptId: string): boolean => isInternalScript(localSession.scripts, scriptId);
   const { layout, batches } = planCapture(pause.callFrames.slice(0, depth), homeContextId, isSkipped);
   for (const { contextId, plans, objectIds } of batches) {
     const objectId =

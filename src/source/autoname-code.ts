@@ -19,5 +19,16 @@ export function isInternal(url: string): boolean {
   return url.startsWith('node:') || url.startsWith(AUTONAME_SCHEME);
 }
 
+/**
+ * As `isInternal`, for one of a thread's scripts. From Node 22 on, V8 never reports the few scripts that Node runs
+ * before its own start-up, such as the one that delivers a `MessagePort`'s messages. Ids count up, so theirs are the
+ * lowest.
+ */
+export function isInternalScript(listed: ReadonlyMap<string, { url: string }>, scriptId: string): boolean {
+  const script = listed.get(scriptId);
+  if (script) return isInternal(script.url);
+  return listed.size > 0 && [...listed.keys()].every((id) => Number(scriptId) < Number(id));
+}
+
 /** Of the thread that a look-up inside the program may start. */
 export const WATCHDOG_NAME = 'autoname watchdog';

@@ -76,6 +76,14 @@ describe.concurrent('in the program that uses it', () => {
   );
 
   prints(
+    "a look-up in a message's handler has no warning about Node's frames",
+    `const { port1, port2 } = new MessageChannel(), mine = {};
+  port1.once('message', () => { const { name, warnings } = lookup(mine); out([name, warnings]); });
+  port2.postMessage(0);`,
+    [['mine', []]],
+  );
+
+  prints(
     'the helpers work in a vm context',
     `const outside = {}, vm = process.getBuiltinModule('node:vm');
   out(vm.runInNewContext('var inside = {}; (function (given) { const own = {}; return [nameOf(given), nameOf(inside), nameOf(own), quote(own.a)]; })', { nameOf, quote })(outside));`,
