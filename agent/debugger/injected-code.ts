@@ -80,8 +80,8 @@ export class InjectedCode {
   }
 
   /** Starts a search with this id in the target, and gives a handle on its endpoint. */
-  async openEndpoint(id: number, objectGroup: string): Promise<string> {
-    const opening = `function () { return this.global.registry.open(${id}); ${AUTONAME_SOURCE_URL}}`;
+  async openEndpoint(id: number, objectGroup: string, isWorker: boolean): Promise<string> {
+    const opening = `function () { return this.global.registry.open(${id}, ${isWorker}); ${AUTONAME_SOURCE_URL}}`;
     return (await this.#call(opening, objectGroup)).objectId ?? '';
   }
 

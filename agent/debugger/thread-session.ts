@@ -60,7 +60,9 @@ export class ThreadSession {
     await deadline.race(thread.injected.loaded());
     if (this.#closing) throw closedByCaller();
     this.#hasEndpoint = true;
-    const objectId = await deadline.race(thread.injected.openEndpoint(this.#id, this.#objectGroup));
+    const objectId = await deadline.race(
+      thread.injected.openEndpoint(this.#id, this.#objectGroup, thread.isWorker),
+    );
     const home = { channel: thread.channel, objectId };
     this.#remote = new SearchClient(this.#id, this.#objectGroup, thread.injected, home, deadline);
     return this;

@@ -1,6 +1,9 @@
+import { LIMITS } from '../../src/limits.js';
 import type { ScriptCache } from '../../src/source/script-cache.js';
+import { ignored } from '../../src/trace.js';
 import type { Channel } from '../protocol/channel.js';
-import type { Deadline } from '../protocol/deadline.js';
+import { Deadline } from '../protocol/deadline.js';
+import { hasCode } from '../protocol/failures.js';
 import { poll } from '../protocol/poll.js';
 import { finishBootstrap } from './bootstrap.js';
 import { AUTONAME_SOURCE_URL } from './injected-calls.js';
@@ -44,6 +47,22 @@ export class Thread {
     channel.on('HeapProfiler.addHeapSnapshotChunk', () => {
       this.hasAutonameHeapIds = false;
     });
+  }
+
+  get isWorker(): boolean {
+    return this.id !== 0;
+  }
+
+  /**
+   * The real cause of a failure in this thread. A worker that is ending refuses commands, and breaks our code off,
+   * a moment before Node reports its end.
+   */
+  async causeOf(failure: unknown): Promise<unknown> {
+    if (!this.isWorker || !hasCode(failure, 'protocol-error', 'unsupported')) return failure;
+    const ending = await new Deadline(LIMITS.workerAnswerMs)
+      .race(this.channel.ended)
+      .catch(ignored('waiting for a worker to end'));
+    return hasCode(ending, 'target-exited') ? ending : failure;
   }
 
   /**

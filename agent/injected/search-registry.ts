@@ -13,7 +13,7 @@ export interface Endpoint {
 type Method = (input: never, handles: unknown[]) => unknown;
 
 interface SearchRegistry {
-  open(id: number): Endpoint;
+  open(id: number, isWorker: boolean): Endpoint;
   ask(id: number, request: string): string | undefined;
   close(id: number): void;
 }
@@ -26,8 +26,8 @@ export function createSearchRegistry(host: Host, parts: Parts, limits: Limits, t
   const exposed = new Map<number, Methods>();
 
   const registry: SearchRegistry = {
-    open(id) {
-      const methods = parts.createSearch(host, parts, limits) as Methods;
+    open(id, isWorker) {
+      const methods = parts.createSearch(host, parts, limits, isWorker) as Methods;
       let job: Job | undefined;
       const endpointMethods: EndpointMethods = {
         advance(): boolean {

@@ -24,14 +24,14 @@ export type NamedAccess = [name: string, access: Access];
  * All that one look-up keeps in one thread. Each method takes one argument that came as JSON, and then the
  * objects that came as handles.
  */
-export function createSearch(host: Host, parts: Parts, limits: Limits) {
+export function createSearch(host: Host, parts: Parts, limits: Limits, isWorker: boolean) {
   const { types } = host;
   const marksLostVariables = parts.marksLostVariables(host.v8Version);
   const subjects: unknown[] = [];
   const indexes = new Map<unknown, number>();
   let sites: CallSite[] = [];
   let evaluation = (): unknown => undefined;
-  const keepAlive = parts.createKeepAlive(host);
+  const keepAlive = parts.createKeepAlive(host, isWorker ? limits.workerEndDelayMs : 0);
 
   const newProbe = (): Probe => {
     const made = parts.createProbe(types, marksLostVariables);

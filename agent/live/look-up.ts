@@ -45,9 +45,13 @@ export async function lookUp(lookup: LookupSession, request: LookupRequest): Pro
   // waited unread would make the worker seem blocked.
   await Promise.allSettled(states);
   const outcomes = await Promise.allSettled(
-    states.map(async (opening) => {
-      const state = await opening;
-      return new ThreadSearch(state, await subjectsIn(state, selector), request).search();
+    states.map(async (opening, index) => {
+      try {
+        const state = await opening;
+        return await new ThreadSearch(state, await subjectsIn(state, selector), request).search();
+      } catch (error) {
+        throw await (threads[index] as Thread).causeOf(error);
+      }
     }),
   );
 

@@ -98,7 +98,7 @@ export class Tally {
       for (const state of this.#hits.captured.slice(this.#doneCount)) {
         await this.#name(state).then(
           (report) => this.#reports.push(report),
-          (error: unknown) => this.#failures.push(error),
+          async (error: unknown) => this.#failures.push(await state.session.thread.causeOf(error)),
         );
         await state.session.close();
       }

@@ -30,7 +30,7 @@ export async function snapshotEachThread(
   if (lookup.attachment.workers.isTaken)
     leaveOut('Worker threads were left out: the client uses NodeWorker itself.');
   for (const thread of [lookup.main, ...lookup.workers]) {
-    const isWorker = thread !== lookup.main;
+    const { isWorker } = thread;
     try {
       if (isWorker)
         await checkAnswers(thread, new Deadline(LIMITS.snapshotWorkerAnswerMs, lookup.deadline.signal));
@@ -38,7 +38,7 @@ export async function snapshotEachThread(
     } catch (error) {
       if (!isWorker || !hasCode(error, 'timeout', 'disconnected', 'target-exited', 'protocol-error'))
         throw error;
-      leaveOut(`Thread ${thread.id} was left out: ${messageOf(error)}`);
+      leaveOut(`Thread ${thread.id} was left out: ${messageOf(await thread.causeOf(error))}`);
     }
   }
   return [...warnings, ...(await endedWarnings(lookup))];

@@ -48,6 +48,8 @@ export const PROTOCOL_LIMITS = {
    * loop is empty. The time runs out by itself, in case we are killed.
    */
   keepAliveMs: 5_000,
+  /** How much longer a worker is kept once we let it go, so that our last commands reach it before it ends. */
+  workerEndDelayMs: 1_000,
   /** Characters that we parse in a millisecond at the very least. Parsing adds to that time. */
   parsedCharsPerMs: 1_000,
   /** Our code that a target compiles at once, which stalls it for less time than a pause does. */

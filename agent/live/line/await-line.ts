@@ -30,7 +30,8 @@ export async function awaitLine(
   hit.catch(ignored('a wait for a line that nothing awaits yet'));
 
   const watch = async (thread: Thread): Promise<void> => {
-    const fail = (error: unknown): void => {
+    const fail = async (failure: unknown): Promise<void> => {
+      const error = await thread.causeOf(failure);
       // Workers come and go, and one may be blocked for as long as it likes.
       if (thread === main || !hasCode(error, 'target-exited', 'timeout', 'closed')) onFailure(error);
     };
@@ -46,7 +47,7 @@ export async function awaitLine(
       lineWatch.failure.catch(fail);
       await lineWatch.start();
     } catch (error) {
-      fail(error);
+      void fail(error);
     }
   };
 
