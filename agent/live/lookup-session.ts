@@ -95,9 +95,9 @@ export class LookupSession {
   /** As `sessionFor`, but gives up on a worker that is blocked, so that the other threads can still answer. */
   sessionUnlessBlocked(thread: Thread): Promise<ThreadSession> {
     const opening = this.sessionFor(thread);
-    return thread === this.main
-      ? opening
-      : new Deadline(LIMITS.workerAnswerMs, this.deadline.signal).race(opening);
+    return thread.isWorker
+      ? new Deadline(LIMITS.workerAnswerMs, this.deadline.signal).race(opening)
+      : opening;
   }
 
   /** Resolves once `listener` knows the workers that exist. A second call only waits for the first. */

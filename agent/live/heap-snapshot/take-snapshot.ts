@@ -50,10 +50,9 @@ export async function announceSnapshot(
   const free = await freeMemoryOf(thread.channel, deadline);
   const neededBytes = usedSize * LIMITS.snapshotBytesPerHeapByte;
   const seconds = Math.ceil(usedSize / LIMITS.snapshotBytesPerSecond);
-  const [heap, stopped] =
-    thread.id === 0
-      ? [`this ${sizeText(usedSize)} heap`, 'the target']
-      : [`the ${sizeText(usedSize)} heap of thread ${thread.id}`, 'that thread'];
+  const [heap, stopped] = !thread.isWorker
+    ? [`this ${sizeText(usedSize)} heap`, 'the target']
+    : [`the ${sizeText(usedSize)} heap of thread ${thread.id}`, 'that thread'];
   if (free && !force && neededBytes - reusableBytes > free.bytes) {
     throw new AutonameError(
       'not-enough-memory',

@@ -33,7 +33,7 @@ export async function awaitLine(
     const fail = async (failure: unknown): Promise<void> => {
       const error = await thread.causeOf(failure);
       // Workers come and go, and one may be blocked for as long as it likes.
-      if (thread === main || !hasCode(error, 'target-exited', 'timeout', 'closed')) onFailure(error);
+      if (!thread.isWorker || !hasCode(error, 'target-exited', 'timeout', 'closed')) onFailure(error);
     };
     try {
       const session = await lookup.sessionFor(thread);
