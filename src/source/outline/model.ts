@@ -270,3 +270,7 @@ export function isConstant(variable: Variable): boolean {
 export function contains({ start, end }: Range, offset: number): boolean {
   return start <= offset && offset < end;
 }
+
+export function startOf({ start }: Range): number {
+  return start;
+}

@@ -5,7 +5,18 @@
  */
 import { lastAtOrBefore } from '../lines.js';
 import type { DeferredCode } from './deferred/deferred-code.js';
-import type { Assignment, Flow, Initial, Range, Routine, Scope, Use, Value, Variable } from './model.js';
+import {
+  type Assignment,
+  type Flow,
+  type Initial,
+  type Range,
+  type Routine,
+  type Scope,
+  startOf,
+  type Use,
+  type Value,
+  type Variable,
+} from './model.js';
 
 export const USES_KEPT = 6;
 
@@ -76,10 +87,6 @@ export class RoutineRecord implements Routine {
 /** An object or array literal whose walk has been put off. */
 export interface PendingLiteral extends Range {
   walk(): void;
-}
-
-function startOf({ start }: Range): number {
-  return start;
 }
 
 /** The walk is not always in the order of the text. */

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../../limits.js';
 import { lastAtOrBefore } from '../../lines.js';
-import { contains, type Range, type Scope } from '../model.js';
+import { contains, type Range, type Scope, startOf } from '../model.js';
 import type { Skim } from './skim.js';
 
 const WORD_PART = /[\w$]/;
@@ -103,8 +103,4 @@ export class DeferredCode {
   isAfterDot(offset: number): boolean {
     return this.#text[offset - 1] === '.' && this.#text[offset - 2] !== '.';
   }
-}
-
-function startOf({ start }: Range): number {
-  return start;
 }

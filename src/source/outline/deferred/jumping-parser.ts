@@ -1,7 +1,7 @@
 import type * as Syntax from 'acorn';
 import { LIMITS } from '../../../limits.js';
 import { lastAtOrBefore } from '../../lines.js';
-import type { Range } from '../model.js';
+import { type Range, startOf } from '../model.js';
 import type { Skim } from './skim.js';
 
 /** The body of a function that the parser has jumped over. */
@@ -57,7 +57,7 @@ function hasAny(positions: readonly number[], { start, end }: Range): boolean {
 
 /** Whether the code around a literal can be outlined without a look into it. */
 function isSelfContained({ text, skim }: Parsing, literal: Range): boolean {
-  const target = skim.targets[lastAtOrBefore(skim.targets, literal.end - 1, ({ start }) => start)];
+  const target = skim.targets[lastAtOrBefore(skim.targets, literal.end - 1, startOf)];
   if (target && target.end > literal.start) return false;
   if (hasAny(skim.inherited, literal) || hasAny(skim.oddities, literal)) return false;
   return !THEN_KEY.test(text.slice(literal.start, literal.end));
